@@ -1,0 +1,40 @@
+import tseslint from "typescript-eslint";
+
+// AssemblyScript allows decorators on functions, which TypeScript's parser refuses.
+const assemblyScriptParser = {
+  meta: { name: "assemblyscript" },
+  parseForESLint: (code, options) =>
+    tseslint.parser.parseForESLint(
+      code.replace(/@(inline|unmanaged|final|lazy)\b/g, (decorator) => " ".repeat(decorator.length)),
+      options,
+    ),
+};
+
+export default tseslint.config(
+  { ignores: ["build"] },
+  tseslint.configs.strict,
+  { rules: { eqeqeq: "error" } },
+  {
+    files: ["src/**/*.ts"],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }],
+      "@typescript-eslint/no-floating-promises": "error",
+    },
+  },
+  {
+    files: ["src/core/**/*.ts"],
+    rules: {
+      "no-restricted-imports": [
+        "error",
+        { patterns: [{ regex: "^node:", message: "src/core also runs in browsers." }] },
+      ],
+    },
+  },
+  { files: ["test/**"], rules: { "@typescript-eslint/no-non-null-assertion": "off" } },
+  {
+    files: ["assembly/**/*.ts", "test/assembly/**/*.ts"],
+    languageOptions: { parser: assemblyScriptParser },
+    rules: { eqeqeq: "off", "@typescript-eslint/prefer-literal-enum-member": "off" },
+  },
+);

@@ -1,0 +1,23 @@
+import typescript from "@rollup/plugin-typescript";
+import { readFileSync } from "node:fs";
+import { dts } from "rollup-plugin-dts";
+
+const { dependencies } = JSON.parse(readFileSync("package.json", "utf8"));
+const external = (id) => id.startsWith("node:") || id.split("/")[0] in dependencies;
+const libraries = { index: "src/index.ts", core: "src/core/index.ts" };
+
+export default [
+  {
+    input: { ...libraries, cli: "src/cli/main.ts" },
+    output: { dir: "build", chunkFileNames: "chunk-[name].js" },
+    external,
+    // `npm run typecheck` checks the types; doing it here too would triple the build time.
+    plugins: [typescript({ noEmit: false, noCheck: true, outDir: "build" })],
+  },
+  {
+    input: libraries,
+    output: { dir: "build", chunkFileNames: "chunk-[name].d.ts" },
+    external,
+    plugins: [dts()],
+  },
+];

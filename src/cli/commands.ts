@@ -1,0 +1,4 @@
+import type { Command } from "./command.js";
+
+/** Each command is loaded only when it runs. */
+export const commands = new Map<string, { summary: string; load: () => Promise<Command> }>([]);

@@ -1,0 +1,45 @@
+#!/usr/bin/env node
+import { InputError } from "../core/errors.js";
+import { nearest } from "../core/schema.js";
+import { type Command, UsageError, warn } from "./command.js";
+import { commands } from "./commands.js";
+
+const overview = `Usage: mcptt COMMAND [--help]
+
+${[...commands].map(([name, { summary }]) => `  ${name.padEnd(8)}${summary}`).join("\n")}
+`;
+
+const asksForHelp = (argument: string | undefined): boolean => argument === "--help" || argument === "-h";
+
+async function load(name: string): Promise<Command> {
+  const entry = commands.get(name);
+  if (!entry) throw new UsageError(`unknown command; did you mean "${nearest(name, [...commands.keys()])}"?`);
+  return entry.load();
+}
+
+async function main([name, ...args]: string[]): Promise<number> {
+  if (name === undefined || asksForHelp(name)) {
+    (name ? process.stdout : process.stderr).write(overview);
+    return name ? 0 : 2;
+  }
+  try {
+    const command = await load(name);
+    if (!args.some(asksForHelp)) return await command.run(args);
+    process.stdout.write(`${command.help.trim()}\n`);
+    return 0;
+  } catch (error) {
+    if (!(error instanceof InputError || error instanceof UsageError)) throw error;
+    warn(`mcptt ${name}: ${error.message}`);
+    if (error instanceof InputError) return 1;
+    warn(`Try "mcptt ${commands.has(name) ? `${name} ` : ""}--help".`);
+    return 2;
+  }
+}
+
+// A reader such as `head` may leave early.
+process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+  if (error.code !== "EPIPE") throw error;
+  process.exit();
+});
+
+process.exitCode = await main(process.argv.slice(2));

@@ -1,0 +1,13 @@
+/** What the user gave us is wrong, and the message says how. Any other error is a bug of ours. */
+export class InputError extends Error {
+  override name = "InputError";
+}
+
+/** Runs `action`, and puts `place` (a file, a line) before the message of any InputError. */
+export function within<T>(place: string, action: () => T): T {
+  try {
+    return action();
+  } catch (error) {
+    throw error instanceof InputError ? new InputError(`${place}: ${error.message}`, { cause: error }) : error;
+  }
+}

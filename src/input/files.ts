@@ -1,0 +1,35 @@
+import { createReadStream } from "node:fs";
+import { getSystemErrorMap } from "node:util";
+import { InputError } from "../core/errors.js";
+
+/** How messages name a path. */
+export function fileName(path: string): string {
+  return path === "-" ? "standard input" : path;
+}
+
+/** Turns the system's refusal into an InputError such as "cannot read a.json: no such file or directory". */
+export function systemFault(action: string, error: unknown): unknown {
+  const reason = getSystemErrorMap().get((error as NodeJS.ErrnoException).errno ?? 0)?.[1];
+  return reason ? new InputError(`cannot ${action}: ${reason}`, { cause: error }) : error;
+}
+
+/** Streams a file, or standard input for "-". */
+export async function* readChunks(path: string): AsyncGenerator<Buffer> {
+  try {
+    yield* path === "-" ? process.stdin : createReadStream(path);
+  } catch (error) {
+    throw systemFault(`read ${fileName(path)}`, error);
+  }
+}
+
+/** Reads a whole file, and stops as soon as it passes `maxBytes`. */
+export async function readWhole(path: string, maxBytes: number): Promise<Buffer> {
+  const chunks: Buffer[] = [];
+  let size = 0;
+  for await (const chunk of readChunks(path)) {
+    size += chunk.length;
+    if (size > maxBytes) throw new InputError(`${fileName(path)} is larger than the limit of ${maxBytes} bytes`);
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks);
+}

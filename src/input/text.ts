@@ -1,0 +1,64 @@
+import { InputError } from "../core/errors.js";
+
+export interface Line {
+  /** Counts from 1. */
+  number: number;
+  text: string;
+}
+
+const LONGEST_LINE = 1 << 20;
+export const LINE_BREAK = /\r\n|\r|\n/;
+
+/** Knows UTF-16 by its byte-order mark, or by the zero byte of a first ASCII character. */
+function decoderFor([first, second]: Uint8Array): TextDecoder {
+  const littleEndian = (first === 0xff && second === 0xfe) || (first !== 0 && second === 0);
+  const bigEndian = (first === 0xfe && second === 0xff) || (first === 0 && second !== 0);
+  return new TextDecoder(littleEndian ? "utf-16le" : bigEndian ? "utf-16be" : "utf-8", { fatal: true });
+}
+
+function decode(decoder: TextDecoder, bytes: Uint8Array, stream: boolean, name: string): string {
+  try {
+    return decoder.decode(bytes, { stream });
+  } catch {
+    // A legacy code page cannot be told from the bytes, and a wrong guess would change an identity.
+    throw new InputError(`${name} is not UTF-8 or UTF-16 text; save it as UTF-8`);
+  }
+}
+
+export function decodeText(bytes: Uint8Array, name: string): string {
+  return decode(decoderFor(bytes), bytes, false, name);
+}
+
+async function* decodeChunks(chunks: AsyncIterable<Uint8Array>, name: string): AsyncGenerator<string> {
+  let decoder: TextDecoder | undefined;
+  let held = Buffer.alloc(0);
+  for await (const chunk of chunks) {
+    held = Buffer.concat([held, chunk]);
+    if (!decoder && held.length < 2) continue;
+    decoder ??= decoderFor(held);
+    yield decode(decoder, held, true, name);
+    held = Buffer.alloc(0);
+  }
+  yield decode(decoder ?? decoderFor(held), held, false, name);
+}
+
+/** Streams the lines that are not blank, trimmed, from UTF-8 or UTF-16 with any kind of line end. */
+export async function* splitLines(chunks: AsyncIterable<Uint8Array>, name: string): AsyncGenerator<Line> {
+  let number = 0;
+  let partial = "";
+  let afterReturn = false;
+  for await (const piece of decodeChunks(chunks, name)) {
+    if (piece === "") continue;
+    const lines = (partial + (afterReturn ? piece.replace(/^\n/, "") : piece)).split(LINE_BREAK);
+    afterReturn = piece.endsWith("\r");
+    partial = lines.pop() ?? "";
+    for (const line of lines) {
+      number++;
+      if (line.trim() !== "") yield { number, text: line.trim() };
+    }
+    if (partial.length > LONGEST_LINE) {
+      throw new InputError(`${name}:${number + 1}: the line is longer than the limit of ${LONGEST_LINE} characters`);
+    }
+  }
+  if (partial.trim() !== "") yield { number: number + 1, text: partial.trim() };
+}
