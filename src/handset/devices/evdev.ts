@@ -1,0 +1,71 @@
+import { closeSync, constants } from "node:fs";
+import { InputError } from "../../core/errors.js";
+import type { Contact } from "./debounce.js";
+import * as abi from "./evdev-abi.js";
+import { keyName } from "./keys.js";
+import type { EvdevButtonSettings } from "./settings.js";
+import { deviceFault, errorCode, ioctl, openDevice, readReady, watchReadable } from "./system.js";
+
+const WHERE_TO_LOOK = "/proc/bus/input/devices lists the devices, and /dev/input/by-id has names that do not change";
+const KEYS_TO_SUGGEST = 8;
+
+const keyBitmap = (fd: number, request: number): Buffer => ioctl(fd, request, Buffer.alloc(abi.KEY_BITMAP_SIZE));
+
+function checkKey(fd: number, { device, key }: EvdevButtonSettings): void {
+  let bitmap: Buffer;
+  try {
+    bitmap = keyBitmap(fd, abi.GET_KEYS_PRESENT);
+  } catch (error) {
+    if (error instanceof InputError) throw error;
+    throw new InputError(`${device} is not an evdev device; ${WHERE_TO_LOOK}`, { cause: error });
+  }
+  if (abi.hasKey(bitmap, key)) return;
+  const present = [...Array(abi.KEY_MAX + 1).keys()].filter((code) => abi.hasKey(bitmap, code)).map(keyName);
+  const others = present.length > KEYS_TO_SUGGEST ? ` and ${present.length - KEYS_TO_SUGGEST} more` : "";
+  const found = present.slice(0, KEYS_TO_SUGGEST).join(", ") || "no keys at all";
+  throw new InputError(`${device} has no key ${keyName(key)}; it has ${found}${others}`);
+}
+
+function openKey(settings: EvdevButtonSettings): number {
+  const fd = openDevice(settings.device, constants.O_RDONLY | constants.O_NONBLOCK | constants.O_NOCTTY, (code) =>
+    code === "EACCES" ? `add this user to the group "input", or add a udev rule` : WHERE_TO_LOOK,
+  );
+  try {
+    checkKey(fd, settings);
+    // The grab is tried even when it is not wanted: under another program's grab, no event would ever reach us.
+    ioctl(fd, abi.GRAB, 1);
+    if (!settings.grab) ioctl(fd, abi.GRAB, 0);
+    return fd;
+  } catch (error) {
+    closeSync(fd);
+    const remedy = errorCode(error) === "EBUSY" ? `another reader has grabbed it: stop that one` : undefined;
+    throw deviceFault(`use ${settings.device}`, error, remedy);
+  }
+}
+
+export function openEvdevContact(settings: EvdevButtonSettings): Contact {
+  const { device, key, activeLow } = settings;
+  const fd = openKey(settings);
+  const size = abi.eventSize(process.arch);
+  const reader = new abi.KeyReader(key, size);
+  const buffer = Buffer.alloc(64 * size);
+  const level = (): boolean => abi.hasKey(keyBitmap(fd, abi.GET_KEYS_DOWN), key) !== activeLow;
+  let unwatch: (() => void) | undefined;
+  return {
+    level,
+    edges() {
+      const changes: (boolean | "lost")[] = [];
+      readReady(fd, buffer, (bytes) => changes.push(...reader.read(bytes)));
+      // The level is newer than every event that has been read, so it replaces those after the loss.
+      const lost = changes.indexOf("lost");
+      const levels = changes.slice(0, lost < 0 ? undefined : lost).map((down) => down !== activeLow);
+      return lost < 0 ? levels : [...levels, level()];
+    },
+    watch: (ready) => (unwatch = watchReadable(fd, ready)),
+    explain: (error) => deviceFault(`read ${device}`, error, "reconnect it and start the radio again"),
+    close() {
+      unwatch?.();
+      closeSync(fd);
+    },
+  };
+}

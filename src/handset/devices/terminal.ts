@@ -1,0 +1,126 @@
+import type { Readable } from "node:stream";
+import type { InputError } from "../../core/errors.js";
+import { nearest } from "../../core/schema.js";
+import { splitLines } from "../../input/text.js";
+import { deviceFault } from "./system.js";
+
+const COMMANDS = ["down", "up", "emergency", "accept", "cancel", "position", "quit"] as const;
+export type TerminalCommand = (typeof COMMANDS)[number];
+
+export interface TerminalListener {
+  /** "down" and "up" alternate, and "up" comes before "quit" if the button is down. */
+  command(command: TerminalCommand): void;
+  /** A line was not a command. Reading goes on. */
+  mistake(message: string): void;
+  /** The input has ended or failed, and is closed. If the button was down, "up" has been reported. */
+  end(error?: InputError): void;
+}
+
+export interface Terminal {
+  /** True for single keys, false for lines from a pipe or a file. */
+  readonly interactive: boolean;
+  /** Call when the radio ends a press by itself (denied, overridden, time over), so that the next key is a press. */
+  unlatch(): void;
+  /** Restores the terminal and reports nothing further. */
+  close(): void;
+}
+
+type Input = Readable & { isTTY?: boolean; setRawMode?(raw: boolean): unknown };
+
+export const TERMINAL_KEYS_HELP = "space: talk or stop, e: emergency, a: accept, c: cancel, p: position, q: quit";
+
+const KEYS = new Map<string, TerminalCommand | "toggle">([
+  [" ", "toggle"],
+  ["e", "emergency"],
+  ["a", "accept"],
+  ["c", "cancel"],
+  ["p", "position"],
+  ["q", "quit"],
+  ["\x03", "quit"], // Raw mode turns Ctrl-C and Ctrl-D into plain bytes.
+  ["\x04", "quit"],
+]);
+
+/** An arrow or function key arrives as ESC and letters, which must not pass for commands. */
+const ESCAPE_SEQUENCE = /\x1b(?:\[\[?[0-?]*[ -/]*[@-~]|O.|[ -~])/g;
+
+/** The same key again within this time is the keyboard's autorepeat. */
+const REPEAT_MS = 150;
+
+class TerminalReader implements Terminal {
+  readonly interactive: boolean;
+  private down = false;
+  private closed = false;
+  private lastKey = { key: "", at: 0 };
+
+  constructor(
+    private readonly listener: TerminalListener,
+    private readonly input: Input,
+  ) {
+    this.interactive = input.isTTY === true;
+    // Node puts the terminal back by itself on any exit, and on SIGINT and SIGTERM.
+    if (this.interactive) input.setRawMode?.(true);
+    (this.interactive ? this.readKeys() : this.readLines()).then(
+      () => this.finish(),
+      (error: unknown) => this.finish(error),
+    );
+  }
+
+  unlatch(): void {
+    if (this.interactive) this.act("up");
+  }
+
+  close(): void {
+    if (this.closed) return;
+    this.closed = true;
+    if (this.interactive && !this.input.destroyed) this.input.setRawMode?.(false);
+    this.input.destroy();
+  }
+
+  private async readKeys(): Promise<void> {
+    for await (const chunk of this.input) {
+      for (const key of String(chunk).replace(ESCAPE_SEQUENCE, "").toLowerCase()) {
+        const at = performance.now();
+        const repeated = key === this.lastKey.key && at - this.lastKey.at < REPEAT_MS;
+        this.lastKey = { key, at };
+        const command = repeated ? undefined : KEYS.get(key);
+        if (command) this.act(command !== "toggle" ? command : this.down ? "up" : "down");
+      }
+    }
+  }
+
+  private async readLines(): Promise<void> {
+    for await (const { number, text } of splitLines(this.input, "standard input")) {
+      const word = text.replace(/#.*/s, "").trim().toLowerCase();
+      const command = COMMANDS.find((known) => known === word);
+      if (command) this.act(command);
+      else if (word && !this.closed) {
+        this.listener.mistake(`standard input:${number}: unknown command; did you mean "${nearest(word, COMMANDS)}"?`);
+      }
+    }
+  }
+
+  private act(command: TerminalCommand): void {
+    if (command === "quit") this.act("up");
+    if (this.closed) return;
+    if (command === "down" || command === "up") {
+      if (this.down === (command === "down")) return;
+      this.down = !this.down;
+    }
+    this.listener.command(command);
+  }
+
+  private finish(error?: unknown): void {
+    if (this.closed) {
+      if (error && (error as NodeJS.ErrnoException).code !== "ERR_STREAM_PREMATURE_CLOSE") throw error;
+      return;
+    }
+    this.act("up");
+    this.close();
+    this.listener.end(error ? deviceFault("read standard input", error) : undefined);
+  }
+}
+
+/** A terminal reports no key-up, so there the space bar toggles. From a pipe, each line is a command. */
+export function openTerminal(listener: TerminalListener, input: Input = process.stdin): Terminal {
+  return new TerminalReader(listener, input);
+}
