@@ -23,11 +23,11 @@ export default tseslint.config(
     },
   },
   {
-    files: ["src/core/**/*.ts"],
+    files: ["src/core/**/*.ts", "src/sdp/**/*.ts"],
     rules: {
       "no-restricted-imports": [
         "error",
-        { patterns: [{ regex: "^node:", message: "src/core also runs in browsers." }] },
+        { patterns: [{ regex: "^node:", message: "This code also runs in browsers." }] },
       ],
     },
   },

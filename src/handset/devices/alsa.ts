@@ -2,11 +2,10 @@
 // cannot take with it the process that has to unkey the radio.
 import { type ChildProcess, spawn } from "node:child_process";
 import { InputError } from "../../core/errors.js";
+import { FRAME_MS, FRAME_SAMPLES, SAMPLE_RATE } from "../../media/pcm.js";
 import type { SoundSettings } from "./settings.js";
 import { errorCode } from "./system.js";
 
-export const FRAME_MS = 20;
-export const FRAME_SAMPLES = 320;
 export const FRAME_BYTES = 2 * FRAME_SAMPLES;
 
 const CHECK_MS = 100;
@@ -44,7 +43,7 @@ export class AlsaProcess {
     private readonly onFailure: (error: InputError) => void,
   ) {
     const program = PROGRAMS[role];
-    const format = ["--quiet", "--file-type=raw", "--format=S16_LE", "--rate=16000", "--channels=1"];
+    const format = ["--quiet", "--file-type=raw", "--format=S16_LE", `--rate=${SAMPLE_RATE}`, "--channels=1"];
     const timing = [`--period-time=${FRAME_MS * 1000}`, `--buffer-time=${settings.bufferMs * 1000}`];
     if (role === "speaker") timing.push(`--start-delay=${settings.bufferMs * 500}`);
     this.child = spawn(program, [`--device=${settings.device}`, ...format, ...timing], {

@@ -1,5 +1,6 @@
 import type { InputError } from "../../core/errors.js";
-import { AlsaProcess, FRAME_BYTES, FRAME_MS, FRAME_SAMPLES } from "./alsa.js";
+import { FRAME_MS, FRAME_SAMPLES } from "../../media/pcm.js";
+import { AlsaProcess, FRAME_BYTES } from "./alsa.js";
 import type { SoundSettings } from "./settings.js";
 
 export interface MicrophoneListener {

@@ -1,7 +1,8 @@
 import { closeSync, writeSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { InputError } from "../../core/errors.js";
-import { AlsaProcess, FRAME_BYTES, FRAME_SAMPLES } from "./alsa.js";
+import { FRAME_SAMPLES } from "../../media/pcm.js";
+import { AlsaProcess, FRAME_BYTES } from "./alsa.js";
 import type { SoundSettings } from "./settings.js";
 import { bytesInPipe, openPipe } from "./system.js";
 
