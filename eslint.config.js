@@ -35,6 +35,10 @@ export default tseslint.config(
   {
     files: ["assembly/**/*.ts", "test/assembly/**/*.ts"],
     languageOptions: { parser: assemblyScriptParser },
-    rules: { eqeqeq: "off", "@typescript-eslint/prefer-literal-enum-member": "off" },
+    rules: {
+      eqeqeq: "off",
+      "@typescript-eslint/prefer-literal-enum-member": "off",
+      "@typescript-eslint/no-duplicate-enum-values": "off",
+    },
   },
 );

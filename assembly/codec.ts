@@ -1,0 +1,22 @@
+// The exports that every module has.
+
+import { ABI_VERSION, FieldId } from "./abi";
+import { meaningOf } from "./wire/field";
+
+export { decodeMessage } from "./wire/message";
+export { readField, readItem } from "./wire/reader";
+export { writeField, writeHeader, writeItem } from "./wire/writer";
+
+export function abiVersion(): u32 {
+  return ABI_VERSION;
+}
+
+/** The memory from here up is the host's to divide. Below it lie the module's constants. */
+export function memoryStart(): usize {
+  return (__heap_base + 7) & ~7;
+}
+
+/** The FieldId that an ID on the wire stands for. */
+export function fieldMeaning(id: u32): FieldId {
+  return meaningOf(id);
+}

@@ -1,0 +1,138 @@
+// The steps that several transitions of the on-network participant share, and the messages that it sends.
+
+import { CallType, FieldId, Indicator, MessageType, Output, RevokeCause, Setting, Source, State } from "../../abi";
+import { announceTalker, finishTalker, playMedia, playTalker, stopPlaying } from "../../session/listener";
+import { Session, Told } from "../../session/session";
+import { writeNumber } from "../../wire/writer";
+
+/** Of the timers, only T103 runs on into the new state. */
+export function enter(radio: Session, state: State): void {
+  radio.enter(state, 1 << Setting.T103);
+}
+
+export function acknowledge(radio: Session): void {
+  if (!radio.message.ackRequired) return;
+  const at = writeNumber(radio.outbox.fields, FieldId.Source, Source.Participant);
+  radio.send(MessageType.Ack, writeNumber(at, FieldId.MessageType, radio.message.type << 8));
+}
+
+export function sendRequest(radio: Session): void {
+  const at = writeNumber(radio.outbox.fields, FieldId.Priority, radio.setting(Setting.Priority) << 8);
+  radio.send(MessageType.Request, writeNumber(at, FieldId.FloorIndicator, radio.indicator));
+}
+
+export function sendRelease(radio: Session): void {
+  const indicator = radio.indicator | (radio.releasesDualFloor ? Indicator.DualFloor : 0);
+  radio.send(MessageType.Release, writeNumber(radio.outbox.fields, FieldId.FloorIndicator, indicator));
+}
+
+export function sendPositionRequest(radio: Session): void {
+  radio.send(MessageType.QueuePositionRequest, radio.outbox.fields);
+}
+
+export function awaitAnswer(radio: Session): void {
+  enter(radio, State.PendingRequest);
+  radio.startRepeating(Setting.T101);
+}
+
+export function request(radio: Session): void {
+  radio.releasesDualFloor = false;
+  sendRequest(radio);
+  awaitAnswer(radio);
+}
+
+export function release(radio: Session): void {
+  sendRelease(radio);
+  enter(radio, State.PendingRelease);
+  radio.startRepeating(Setting.T100);
+}
+
+/** Gives back a floor that we hold. Whoever talked beside us is then the only talker. */
+export function releaseFloor(radio: Session, dualFloor: bool): void {
+  radio.releasesDualFloor = dualFloor;
+  radio.overriding = radio.dualFloor = false;
+  release(radio);
+}
+
+export function isPreemptive(radio: Session): bool {
+  return (
+    radio.callType != CallType.Normal || radio.setting(Setting.Priority) >= radio.setting(Setting.PreemptivePriority)
+  );
+}
+
+export function hasDualBit(radio: Session): bool {
+  return (radio.message.indicator & Indicator.DualFloor) != 0;
+}
+
+/** The server forwards only what we may hear, so all of it is played. */
+export function hearMedia(radio: Session, sender: u32): void {
+  radio.start(Setting.T103);
+  if (radio.told == Told.Nothing) playTalker(radio, sender);
+  else if (radio.dualFloor && radio.isPlaying) radio.turn.mediaPasses = true;
+  else playMedia(radio, sender);
+}
+
+export function hearTaken(radio: Session): void {
+  const message = radio.message;
+  const ssrc = message.ssrcField(0);
+  acknowledge(radio);
+  radio.start(Setting.T103);
+  if (!hasDualBit(radio) || radio.told == Told.Nothing || (ssrc && ssrc == radio.talker)) {
+    // Without an SSRC, a repeated Floor Taken cannot be told from a new talker's.
+    if (ssrc == 0) finishTalker(radio);
+    return announceTalker(radio, ssrc, FieldId.GrantedParty);
+  }
+  radio.dualFloor = true;
+  radio.secondTalker = ssrc;
+  radio.outbox.add(Output.Talker, ssrc, message.bytes(FieldId.GrantedParty), message.length(FieldId.GrantedParty));
+}
+
+/** One of two talkers has finished: the one who came second, or else the first. */
+function endDualFloor(radio: Session, second: bool): void {
+  radio.dualFloor = false;
+  radio.tell(Output.TalkerFinished, second ? radio.secondTalker : radio.talker);
+  if (!second) radio.talker = radio.secondTalker;
+  stopPlaying(radio);
+}
+
+/** Nobody else talks any more. */
+export function endMedia(radio: Session): void {
+  if (radio.dualFloor && radio.state != State.HasPermission) endDualFloor(radio, true);
+  radio.timers.stop(Setting.T103);
+  finishTalker(radio);
+}
+
+export function hearIdle(radio: Session): void {
+  acknowledge(radio);
+  if (radio.dualFloor) endDualFloor(radio, hasDualBit(radio));
+  else endMedia(radio);
+}
+
+/** Keeps what a Floor Granted says, for when the floor is taken. */
+export function hearGranted(radio: Session): void {
+  const message = radio.message;
+  const seconds = message.number(FieldId.Duration);
+  acknowledge(radio);
+  radio.talkLimit = seconds ? seconds * 1000 : radio.configuredLimit;
+  radio.overriding = hasDualBit(radio);
+  if (message.has(FieldId.Ssrc)) radio.tell(Output.AudioSsrc, message.ssrcField(0));
+}
+
+export function takeFloor(radio: Session): void {
+  if (!radio.overriding) endMedia(radio);
+  radio.dualFloor = radio.overriding;
+  radio.enter(State.HasPermission, 0);
+}
+
+export function hearRevoke(radio: Session): void {
+  const cause = radio.message.number(FieldId.RejectCause);
+  if (cause == RevokeCause.TalkedTooLong) radio.tell(Output.TimeOver, 0);
+  else if (cause == RevokeCause.PreEmpted) radio.tell(Output.Overridden, 0);
+  else radio.tellCause(Output.Revoked);
+  releaseFloor(radio, hasDualBit(radio));
+}
+
+/** How long before the limit the user is warned: T207, but never more than half of the time. */
+export function warningTime(radio: Session): u32 {
+  return min(radio.setting(Setting.T207), radio.talkLimit >> 1);
+}

@@ -1,0 +1,88 @@
+// The exports of build/radio.wasm. `address` is the memory that the host set aside for one radio in one call.
+
+import { CallType, Input, Limit, MessageType, Setting, Start, Status } from "./abi";
+import { Queue } from "./floor/queue";
+import { NO_TIMER } from "./floor/timers";
+import { dispatch, takeInput } from "./session/dispatch";
+import { Session } from "./session/session";
+import { DEFAULTS, SETTING_COUNT, checkSetting } from "./session/settings";
+import { FIRST_MESSAGE, FIRST_TIMER } from "./session/trigger";
+import { clearWords, copyBytes } from "./wire/bytes";
+import { Message, decodeFirst } from "./wire/message";
+
+export * from "./codec";
+
+/** The bytes that a radio needs, or Status.OutOfRange. A capacity of 0 turns queueing off. */
+export function radioSize(queueCapacity: u32): isize {
+  if (queueCapacity > u32(Limit.QueueCapacity)) return Status.OutOfRange;
+  return Limit.RadioScratch + Session.size + Queue.size(queueCapacity);
+}
+
+/** Sets up a radio with the default settings, in no call. The user ID is copied. */
+export function radioInit(address: usize, queueCapacity: u32, ssrc: u32, userId: usize, length: usize): Status {
+  const size = radioSize(queueCapacity);
+  if (size < 0 || length - 1 >= usize(Limit.UserId)) return Status.OutOfRange;
+  const radio = Session.at(address);
+  clearWords(address, size);
+  copyBytes(radio.settings, DEFAULTS, SETTING_COUNT << 2);
+  radio.me.set(0, 0, userId, length);
+  radio.queue.init(queueCapacity);
+  return radioSet(address, Setting.Ssrc, ssrc);
+}
+
+/** Allowed at any time. A running timer keeps its deadline. */
+export function radioSet(address: usize, key: Setting, value: u32): Status {
+  const status = checkSetting(key, value);
+  if (status == Status.Ok) store<u32>(Session.at(address).settings + (key << 2), value);
+  return status;
+}
+
+/** Starts on an input. Returns true if a timer was due, and fired instead. */
+function timerFires(radio: Session, now: u32): bool {
+  radio.turn.now = now;
+  const timer = radio.timers.expire(now);
+  if (timer != NO_TIMER) dispatch(radio, FIRST_TIMER + timer, 0);
+  return timer != NO_TIMER;
+}
+
+
+@inline function checkInput(input: Input, value: u32): Status {
+  if (u32(input) > u32(Input.Media)) return Status.UnknownInput;
+  if (input == Input.CallType && value > u32(CallType.Emergency)) return Status.OutOfRange;
+  return input == Input.CallStart && value >= u32(Start.Granted << 1) ? Status.OutOfRange : Status.Ok;
+}
+
+export function radioInput(address: usize, now: u32, input: Input, value: u32): Status {
+  const radio = Session.at(address);
+  radio.outbox.clear();
+  const status = checkInput(input, value);
+  if (status != Status.Ok) return status;
+  if (timerFires(radio, now)) return Status.TimerFired;
+  radio.turn.mediaPasses = false;
+  takeInput(radio, input, value);
+  return input < Input.MediaSent || radio.turn.mediaPasses ? Status.Ok : Status.Muted;
+}
+
+/**
+ * Takes the first message in what is left of a datagram. Returns how many bytes it used, which is none if a timer
+ * fired instead; or a fault, if any part of the datagram is malformed.
+ */
+export function radioReceive(address: usize, now: u32, datagram: usize, length: usize): i32 {
+  const radio = Session.at(address);
+  const message = radio.message;
+  radio.outbox.clear();
+  if (timerFires(radio, now)) return Status.TimerFired;
+  const used = decodeFirst(message, changetype<Message>(radio.outbox.free), datagram, length);
+  if (used > 0 && message.type != MessageType.None) dispatch(radio, FIRST_MESSAGE + message.type, message.ssrc);
+  return used;
+}
+
+/** The address of the next OutputRecord of the last input, or 0. */
+export function radioOutput(address: usize): usize {
+  return Session.at(address).outbox.next();
+}
+
+/** The milliseconds until the radio needs an Input.Tick, or -1 if no timer runs. */
+export function radioWait(address: usize, now: u32): i32 {
+  return Session.at(address).timers.wait(now);
+}

@@ -1,0 +1,26 @@
+import { CallKind, Setting, SettingLimit, Status } from "../abi";
+
+/** A timer's number is the key of its setting, and the timers come first. */
+export const TIMER_COUNT = Setting.C201;
+export const SETTING_COUNT = Setting.Ssrc + 1;
+
+// prettier-ignore
+export const DEFAULTS = memory.data<u32>([
+  40, 4000, 80, 80, 27000, 3000, 600000, 3000, // T201, T203 to T207, T230, T233
+  1000, 1000, 4000, 1000, 2000,                // T100, T101, T103, T104, T132
+  3, 3, 4, 3, 3, 3,                            // C201, C204, C205, C100, C101, C104
+  0, 255, CallKind.Group, 0, 0,                // Priority, PreemptivePriority, CallKind, Standard, Ssrc
+]);
+
+function highest(key: Setting): u32 {
+  if (key < TIMER_COUNT) return SettingLimit.Timer;
+  if (key < Setting.Priority) return SettingLimit.Counter;
+  if (key == Setting.CallKind) return CallKind.Broadcast;
+  if (key == Setting.Standard) return 1;
+  return key == Setting.Ssrc ? u32.MAX_VALUE : SettingLimit.Priority;
+}
+
+export function checkSetting(key: Setting, value: u32): Status {
+  if (u32(key) >= u32(SETTING_COUNT)) return Status.UnknownSetting;
+  return value > highest(key) || (value == 0 && key < Setting.Priority) ? Status.OutOfRange : Status.Ok;
+}
