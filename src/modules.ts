@@ -1,0 +1,23 @@
+// Finds the shipped modules under Node. This file and the bundle both lie one folder below the package's root.
+
+import { readFile } from "node:fs/promises";
+import { fileURLToPath } from "node:url";
+import { type RadioCore, bindRadioCore } from "./core/radio-core.js";
+
+const compiled = new Map<string, Promise<WebAssembly.Module>>();
+
+/** The path of a file in build/. */
+export function builtFile(name: string): string {
+  return fileURLToPath(new URL(`../build/${name}`, import.meta.url));
+}
+
+/** A new instance of a shipped module, which is compiled only once. */
+export async function instantiate(name: "radio.wasm" | "server.wasm"): Promise<WebAssembly.Instance> {
+  const module = compiled.get(name) ?? readFile(builtFile(name)).then((bytes) => WebAssembly.compile(bytes));
+  compiled.set(name, module);
+  return WebAssembly.instantiate(await module);
+}
+
+export async function loadRadioCore(): Promise<RadioCore> {
+  return bindRadioCore(await instantiate("radio.wasm"));
+}
