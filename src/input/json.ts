@@ -2,7 +2,7 @@ import { type ParseError, parse, printParseErrorCode, visit } from "jsonc-parser
 import { InputError, within } from "../core/errors.js";
 import type { Check } from "../core/schema.js";
 import { fileName, readWhole } from "./files.js";
-import { LINE_BREAK, decodeText } from "./text.js";
+import { LINE_BREAK, decodeText, splitLines } from "./text.js";
 
 const LARGEST_FILE = 1 << 20;
 const DEEPEST_NESTING = 32;
@@ -49,4 +49,15 @@ export function parseJson(source: string): unknown {
 export async function readJsonFile<T>(path: string, check: Check<T>, maxBytes: number = LARGEST_FILE): Promise<T> {
   const source = decodeText(await readWhole(path, maxBytes), fileName(path));
   return within(fileName(path), () => check(parseJson(source), ""));
+}
+
+/** Streams JSON Lines, without comment lines. A line is parsed when `value` is called, so that a reader can go on. */
+export async function* readJsonLines(
+  chunks: AsyncIterable<Uint8Array>,
+  name: string,
+): AsyncGenerator<{ place: string; value: () => unknown }> {
+  for await (const { number, text } of splitLines(chunks, name)) {
+    if (/^(#|\/\/)/.test(text)) continue;
+    yield { place: `${name}:${number}`, value: () => parseJson(text.replace(/,$/, "")) };
+  }
 }

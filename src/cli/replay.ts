@@ -1,0 +1,38 @@
+import { within } from "../core/errors.js";
+import { fileName, readChunks } from "../input/files.js";
+import { openTrace } from "../lab/trace/file.js";
+import { withoutEvents } from "../lab/trace/lines.js";
+import { targets } from "../lab/trace/targets.js";
+import { UsageError, parseFlags, print, required } from "./command.js";
+
+export const help = `
+Usage: mcptt replay [--target NAME] [--events] TRACE
+
+Feeds the inputs of a trace to the core, and prints the output lines. TRACE may be - for standard input.
+
+  --events       also print what the user would be told
+  --target NAME  where the core runs:
+${[...targets].map(([name, { summary }]) => `                   ${name.padEnd(10)}${summary}`).join("\n")}
+`;
+
+export async function run(args: string[]): Promise<number> {
+  const flags = { target: { type: "string", default: "node" }, events: { type: "boolean" } } as const;
+  const { values, positionals } = parseFlags(args, flags, 1);
+  const path = required(positionals[0], "TRACE");
+  const target = targets.get(values.target);
+  if (!target)
+    throw new UsageError(`--target is "${values.target}", but must be one of ${[...targets.keys()].join(", ")}`);
+
+  const trace = await openTrace(readChunks(path), fileName(path));
+  const player = await within(fileName(path), () => target.open(trace.config));
+  try {
+    for await (const line of trace.lines) {
+      if (!("input" in line)) continue;
+      const outputs = await within(line.place, () => player.step(line.input));
+      for (const output of values.events ? outputs : withoutEvents(outputs)) await print(JSON.stringify(output));
+    }
+  } finally {
+    await player.close?.();
+  }
+  return 0;
+}
