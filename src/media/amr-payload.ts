@@ -41,8 +41,9 @@ function getBits(bytes: Uint8Array, at: number, count: number): number {
 /** Writes up to 8 bits over zeros. */
 function putBits(bytes: Uint8Array, at: number, count: number, value: number): void {
   const pair = value << (16 - count - (at & 7));
-  bytes[at >> 3] = (bytes[at >> 3] ?? 0) | (pair >> 8);
-  if (pair & 0xff) bytes[(at >> 3) + 1] = pair;
+  const first = at >> 3;
+  bytes[first] = (bytes[first] ?? 0) | (pair >> 8);
+  if (pair & 0xff) bytes[first + 1] = (bytes[first + 1] ?? 0) | pair;
 }
 
 function copyBits(from: Uint8Array, fromAt: number, to: Uint8Array, toAt: number, bits: number): void {

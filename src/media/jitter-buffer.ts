@@ -8,9 +8,12 @@ import { Timeline } from "./timeline.js";
 const MOST_FRAMES = 500;
 /** A burst is over after this long with nothing to play. DTX sends every 160 ms (AMR-WB) or 400 ms (Opus). */
 const IDLE_SAMPLES = 500 * SAMPLES_PER_MS;
+/** With speech waiting behind it, no hole is played for longer. */
 const LONGEST_HOLE = 2000 * SAMPLES_PER_MS;
-/** Sound below -40 dB of full scale is a pause. */
+/** A pause is sound below -40 dB of full scale, for longer than the hush before a "p" or a "t". */
 const PAUSE_LEVEL = 330;
+const PAUSE_FRAMES = 4;
+const HOLES_REMEMBERED = 8;
 
 export type BufferFault = "duplicate" | "late" | "overflow";
 
@@ -25,7 +28,9 @@ interface Burst {
   cursor: number;
   /** Decoded, and not yet played. */
   ready: Int16Array;
-  inPause: boolean;
+  quietFrames: number;
+  /** Where frames were last found missing. */
+  holes: number[];
   pulledAt: number;
 }
 
@@ -52,10 +57,6 @@ export class JitterBuffer {
     return this.#slots.length > 0 || (this.#burst !== undefined && this.#nextToPlay(this.#burst) < this.#playedTo);
   }
 
-  get playing(): boolean {
-    return this.#burst !== undefined;
-  }
-
   /** Returns why the packet is of no use, if none of its frames is. */
   insert(packet: RtpPacket, frames: CodedFrame[], now: number): BufferFault | undefined {
     const samples = frames.reduce((sum, frame) => sum + frame.samples, 0);
@@ -66,18 +67,10 @@ export class JitterBuffer {
       position += frame.samples;
       return this.#store(slot);
     });
-    if (!faults.includes(undefined)) return faults[0];
-
-    const burst = this.#burst;
-    if (!burst) {
-      this.#startAt = Math.min(this.#startAt, now + this.#delayMs);
-      return undefined;
-    }
-    // Only concealment has been played in its place, so step back: the speech comes later, but none is lost.
-    const first = this.#slots[0]?.position ?? start;
-    if (first < burst.cursor) burst.cursor = first - (packet.marker ? this.#delaySamples() : 0);
-    burst.drift.observe(burst.pulledAt + (start - this.#nextToPlay(burst)) / SAMPLES_PER_MS - now, now);
-    return undefined;
+    const fault = faults.includes(undefined) ? undefined : faults[0];
+    if (this.#burst) this.#adapt(this.#burst, start, packet.marker, fault, now);
+    else if (!fault) this.#startAt = Math.min(this.#startAt, now + this.#delayMs);
+    return fault;
   }
 
   /** The next 20 ms, or nothing between bursts. A new burst waits up to `patienceMs` longer than usual. */
@@ -85,10 +78,11 @@ export class JitterBuffer {
     const burst = this.#burst ?? this.#begin(now, patienceMs);
     if (!burst) return undefined;
     burst.pulledAt = now;
-    const correction = burst.drift.correction(burst.inPause);
-    if (correction === "drop") this.#take(burst);
-    const frame = correction === "add" ? burst.decoder.conceal() : this.#take(burst);
-    burst.inPause = level(frame) < PAUSE_LEVEL;
+    let frame = this.#take(burst);
+    burst.quietFrames = level(frame) < PAUSE_LEVEL ? burst.quietFrames + 1 : 0;
+    const correction = burst.drift.correction(burst.quietFrames >= PAUSE_FRAMES);
+    if (correction === "drop") frame = this.#take(burst);
+    if (correction === "add") burst.cursor -= FRAME_SAMPLES;
     if (!this.hasSpeech && burst.cursor - this.#playedTo >= IDLE_SAMPLES) this.stop();
     return frame;
   }
@@ -109,9 +103,20 @@ export class JitterBuffer {
       drift: new Drift(now),
       cursor: first.position,
       ready: new Int16Array(0),
-      inPause: false,
+      quietFrames: 0,
+      holes: [],
       pulledAt: now,
     });
+  }
+
+  /** Fits the delay to a packet that has just come. A cursor moved back makes a hole, which concealment fills. */
+  #adapt(burst: Burst, position: number, marker: boolean, fault: BufferFault | undefined, now: number): void {
+    if (fault === "late" && burst.holes.includes(position) && burst.drift.allowFrame()) burst.cursor -= FRAME_SAMPLES;
+    if (fault) return;
+    // Only concealment has been played in its place, so step back: the speech comes later, but none is lost.
+    const first = this.#slots[0]?.position ?? position;
+    if (first < burst.cursor) burst.cursor = first - (marker ? this.#delaySamples() : 0);
+    burst.drift.observe(burst.pulledAt + (position - this.#nextToPlay(burst)) / SAMPLES_PER_MS - now, now);
   }
 
   #store(slot: Slot): BufferFault | undefined {
@@ -141,8 +146,8 @@ export class JitterBuffer {
       burst.cursor = this.#playedTo = next.position + next.samples;
       return burst.decoder.decode(next);
     }
-    // A hole that no loss or pause explains, with speech waiting behind it.
     if (next && gap > LONGEST_HOLE) burst.cursor = next.position - FRAME_SAMPLES;
+    burst.holes = [burst.cursor, ...burst.holes.slice(0, HOLES_REMEMBERED - 1)];
     const filler = burst.decoder.conceal().subarray(0, gap);
     burst.cursor += filler.length;
     return filler;

@@ -3,8 +3,9 @@ import { type RtpPacket, sequenceDistance } from "./rtp.js";
 
 /** A timestamp that runs this far ahead of both the clock and the sequence numbers has jumped. */
 const JUMP_MS = 1000;
-/** A packet that is further behind than this is not late, but from a sender that began again. */
+/** An older packet is not late, but from a sender that began again. */
 const OLDEST_MS = 10_000;
+const MOST_PACKETS_APART = 1000;
 
 /** One packet, and where it lies on our own scale. */
 interface Anchor {
@@ -30,12 +31,12 @@ export class Timeline {
     for (const anchor of this.#anchors) {
       const packets = sequenceDistance(anchor.sequence, sequence);
       const ahead = ((timestamp - anchor.timestamp) | 0) / this.#ticksPerSample;
-      const explained = Math.max(
-        (now - anchor.arrivedAt) * SAMPLES_PER_MS,
-        packets * Math.max(samples, anchor.samples),
-      );
-      const follows = packets > 0 && ahead > 0 && ahead <= explained + JUMP_MS * SAMPLES_PER_MS;
-      const precedes = packets <= 0 && ahead <= 0 && -ahead <= OLDEST_MS * SAMPLES_PER_MS;
+      if (Math.abs(packets) > MOST_PACKETS_APART) continue;
+      const aheadMs = ahead / SAMPLES_PER_MS;
+      const sinceMs = now - anchor.arrivedAt;
+      const lostMs = (packets * Math.max(samples, anchor.samples)) / SAMPLES_PER_MS;
+      const follows = packets > 0 && ahead > 0 && aheadMs <= Math.max(sinceMs, lostMs) + JUMP_MS;
+      const precedes = packets <= 0 && ahead <= 0 && sinceMs - aheadMs <= OLDEST_MS;
       if (!follows && !precedes) continue;
       const position = anchor.position + ahead;
       if (follows) Object.assign(anchor, { sequence, timestamp, arrivedAt: now, position, samples });
