@@ -51,6 +51,7 @@ export function release(radio: Session): void {
 export function releaseFloor(radio: Session, dualFloor: bool): void {
   radio.releasesDualFloor = dualFloor;
   radio.overriding = radio.dualFloor = false;
+  radio.pttHeld = false; // this press is spent, so a delayed Floor Granted cannot key a stuck button again
   release(radio);
 }
 
@@ -77,6 +78,7 @@ export function hearTaken(radio: Session): void {
   const ssrc = message.ssrcField(0);
   acknowledge(radio);
   radio.start(Setting.T103);
+  if (radio.dualFloor && !hasDualBit(radio)) endDualFloor(radio, ssrc != radio.secondTalker);
   if (!hasDualBit(radio) || radio.told == Told.Nothing || (ssrc && ssrc == radio.talker)) {
     // Without an SSRC, a repeated Floor Taken cannot be told from a new talker's.
     if (ssrc == 0) finishTalker(radio);
@@ -122,6 +124,20 @@ export function takeFloor(radio: Session): void {
   if (!radio.overriding) endMedia(radio);
   radio.dualFloor = radio.overriding;
   radio.enter(State.HasPermission, 0);
+  if (radio.isExtended) startTalkTime(radio);
+}
+
+/** The server keeps the time (T2). We follow its Duration with T206 and T207, to warn the user. */
+export function startTalkTime(radio: Session): void {
+  const limit = radio.turn.now + radio.talkLimit;
+  radio.timers.start(Setting.T206, limit - warningTime(radio));
+  radio.timers.start(Setting.T207, limit);
+}
+
+export function hearPositionInfo(radio: Session): void {
+  acknowledge(radio);
+  radio.timers.stop(Setting.T104);
+  radio.tell(Output.Queued, radio.message.queuePosition);
 }
 
 export function hearRevoke(radio: Session): void {

@@ -3,7 +3,17 @@
 import { DenyCause, Output, Setting, State } from "../../abi";
 import { Session } from "../../session/session";
 import { On } from "../../session/trigger";
-import { acknowledge, hasDualBit, hearGranted, isPreemptive, releaseFloor, request, takeFloor } from "./actions";
+import {
+  acknowledge,
+  enter,
+  hasDualBit,
+  hearGranted,
+  hearPositionInfo,
+  isPreemptive,
+  releaseFloor,
+  request,
+  takeFloor,
+} from "./actions";
 
 /** Runs before the standard's transitions. Returns true if it replaces them. */
 export function extend(radio: Session, on: On): bool {
@@ -16,13 +26,17 @@ export function extend(radio: Session, on: On): bool {
     // The server thinks that we talk, and repeats itself until we release.
     if (state != State.HasNoPermission) radio.tell(Output.Denied, DenyCause.Cancelled);
     releaseFloor(radio, hasDualBit(radio));
+  } else if (on == On.Granted && radio.pttHeld && (state == State.Queued || state == State.HasNoPermission)) {
+    hearGranted(radio);
+    takeFloor(radio);
   } else if (on == On.Granted && state == State.HasNoPermission) {
     // We gave up on this request. Without an answer the floor would stay blocked until T1.
     acknowledge(radio);
     releaseFloor(radio, hasDualBit(radio));
-  } else if (on == On.Granted && state == State.Queued && radio.pttHeld) {
-    hearGranted(radio);
-    takeFloor(radio);
+  } else if (on == On.PositionInfo && state == State.HasNoPermission && radio.pttHeld) {
+    // Two pressed at once: the other's Floor Taken came first, and seemed to end our request.
+    enter(radio, State.Queued);
+    hearPositionInfo(radio);
   } else if (on == On.PttDown && state == State.PendingRelease) {
     // A quick second press.
     request(radio);

@@ -12,6 +12,7 @@ import {
   hearGranted,
   hearIdle,
   hearMedia,
+  hearPositionInfo,
   hearRevoke,
   hearTaken,
   isPreemptive,
@@ -21,6 +22,7 @@ import {
   sendPositionRequest,
   sendRelease,
   sendRequest,
+  startTalkTime,
   takeFloor,
   warningTime,
 } from "./actions";
@@ -44,12 +46,6 @@ function hearDeny(radio: Session): void {
   acknowledge(radio);
   radio.tellCause(Output.Denied);
   enter(radio, State.HasNoPermission);
-}
-
-function hearPositionInfo(radio: Session): void {
-  acknowledge(radio);
-  radio.timers.stop(Setting.T104);
-  radio.tell(Output.Queued, radio.message.queuePosition);
 }
 
 /** 6.2.4.3 */
@@ -86,18 +82,17 @@ function pendingRequest(radio: Session, on: On): void {
   }
 }
 
-/** 6.2.4.5. The server keeps the time (T2); we follow its Duration with T206 to warn the user. */
+/** 6.2.4.5 */
 function hasPermission(radio: Session, on: On): void {
   switch (on) {
     case On.MediaSent:
       radio.turn.mediaPasses = true;
-      if (radio.timers.isRunning(Setting.T206) || radio.timers.isRunning(Setting.T207)) return;
-      radio.timers.start(Setting.T206, radio.turn.now + radio.talkLimit - warningTime(radio));
-      return radio.timers.start(Setting.T207, radio.turn.now + radio.talkLimit);
+      if (!radio.timers.isRunning(Setting.T207)) startTalkTime(radio);
+      return;
     case On.T206:
       return radio.tell(Output.TimeWarning, warningTime(radio));
     case On.T207:
-      return radio.timers.start(Setting.T207, radio.turn.now + radio.talkLimit); // keeps the warning from coming again
+      return radio.start(Setting.T207); // keeps the warning from coming again
     case On.PttUp:
       return releaseFloor(radio, radio.overriding);
     case On.Revoke:
