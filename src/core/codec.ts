@@ -5,7 +5,7 @@ import { type FloorField, type Item, NAMINGS } from "./fields.js";
 import { type Instance, LARGEST_DATAGRAM } from "./instance.js";
 import { boolean, list, object, oneOf, record, uint32, uint8, withDefault } from "./schema.js";
 
-const TYPE_NAMES = {
+export const TYPE_NAMES = {
   [MessageType.Request]: "Floor Request",
   [MessageType.Granted]: "Floor Granted",
   [MessageType.Taken]: "Floor Taken",

@@ -16,7 +16,7 @@ export const STATE_NAMES = {
 
 export type RadioState = (typeof STATE_NAMES)[State];
 
-const DENY_REASONS: Record<DenyCause, string> = {
+export const DENY_REASONS: Record<DenyCause, string> = {
   [DenyCause.FloorTaken]: "someone else has the floor",
   [DenyCause.ServerError]: "the server failed",
   [DenyCause.OnlyOneParticipant]: "nobody else is in the call",
@@ -32,7 +32,7 @@ const DENY_REASONS: Record<DenyCause, string> = {
   [DenyCause.StillReleasing]: "the floor is still being given up",
 };
 
-const REVOKE_REASONS: Record<RevokeCause, string> = {
+export const REVOKE_REASONS: Record<RevokeCause, string> = {
   [RevokeCause.OnlyOneClient]: "nobody else is in the call",
   [RevokeCause.TalkedTooLong]: "talked too long",
   [RevokeCause.NoPermission]: "no permission to talk",

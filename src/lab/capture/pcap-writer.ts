@@ -2,11 +2,11 @@ import { closeSync, openSync, writeFileSync } from "node:fs";
 import { systemFault } from "../../input/files.js";
 import type { Datagram } from "./datagram.js";
 import { ipPacket } from "./ip-packet.js";
+import { LinkType } from "./link.js";
+import { MICROSECOND_MAGIC } from "./pcap.js";
 
-const MICROSECOND_MAGIC = 0xa1b2c3d4;
 const VERSION_2_4 = 0x0004_0002;
 const SNAP_LENGTH = 262_144;
-const LINK_RAW_IP = 101;
 
 function words(...values: number[]): Buffer {
   const bytes = Buffer.alloc(4 * values.length);
@@ -15,7 +15,7 @@ function words(...values: number[]): Buffer {
 }
 
 /** The start of a pcap file, for `pcapRecord`s to follow. */
-export const pcapHeader = (): Buffer => words(MICROSECOND_MAGIC, VERSION_2_4, 0, 0, SNAP_LENGTH, LINK_RAW_IP);
+export const pcapHeader = (): Buffer => words(MICROSECOND_MAGIC, VERSION_2_4, 0, 0, SNAP_LENGTH, LinkType.RawIp);
 
 export function pcapRecord(datagram: Datagram): Buffer {
   const packet = ipPacket(datagram);
