@@ -55,9 +55,12 @@ function findChunks(bytes: Uint8Array, little: boolean): { format: DataView; dat
   const finished = view.getUint32(4, little) + 8 === bytes.length;
   let format: DataView | undefined;
   let data: DataView | undefined;
+  let rf64DataSize: number | undefined;
   for (let at = 12; at + 8 <= bytes.length && !(format && data);) {
     const tag = tagAt(bytes, at);
     let size = view.getUint32(at + 4, little);
+    if (tag === "ds64" && at + 24 <= bytes.length) rf64DataSize = Number(view.getBigUint64(at + 16, little));
+    if (tag === "data") size = rf64DataSize ?? size;
     // A recorder that streams, or that died, leaves a size of zero or one past the end of the file.
     if (tag === "data" && size === 0 && !finished) size = bytes.length;
     if (tag === "fmt ") format = viewOf(bytes.subarray(at + 8, at + 8 + size));

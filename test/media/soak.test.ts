@@ -77,7 +77,7 @@ async function growthOverBursts(choice) {
   return steps.sort((a, b) => a - b)[steps.length >> 1] / 100;
 }
 
-// A leaked encoder or decoder would take 7 KB a burst or more.
+// A leaked encoder or decoder would take 5 KB a burst or more.
 it("Opus frees its memory after each burst", async () => expect(await growthOverBursts("opus")).toBeLessThan(3000));
 describeWith([amrWb], "AMR-WB", () => {
   it("frees its memory after each burst", async () => expect(await growthOverBursts("amr-wb")).toBeLessThan(3000));

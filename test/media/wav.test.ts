@@ -28,10 +28,14 @@ const errorOf = (got, wanted) =>
 
 describe("a WAV file as programs save it", () => {
   const odd = Buffer.from("INFOabc");
+  const sizes = chunk("ds64", bytesOf(BigUint64Array.of(0n, BigInt(sound.byteLength), 0n)));
+  const rf64 = wave([sizes, format(), chunk("data", bytesOf(sound), { size: 2 ** 32 - 1 }), chunk("LIST", odd)]);
+  rf64.write("RF64");
   it.each([
     ["with a chunk of odd size", wave([format(), chunk("LIST", odd), data])],
     ["with a chunk of odd size and no pad", wave([format(), chunk("LIST", odd, { pad: 0 }), data])],
     ["with a chunk after the sound", wave([format(), data, chunk("LIST", odd)])],
+    ["as RF64", rf64],
     ["with its format last", wave([data, format()])],
     [
       "streamed, with the largest sizes",

@@ -31,7 +31,8 @@ function readLine(line: string): [Part, Buffer][] {
     const subject = part ? `the ${part}` : "a key and salt with no name";
     throw new InputError(`${subject} must have ${allowed.join(" or ")} hexadecimal digits, not ${digits.length}`);
   }
-  const bytes = Buffer.from(digits, "hex");
+  // Not Buffer.from, whose pool is shared with buffers that others may print.
+  const bytes = Buffer.alloc(digits.length / 2, digits, "hex");
   if (part) return [[part, bytes]];
   return [
     ["key", bytes.subarray(0, KEY_BYTES)],
@@ -59,6 +60,8 @@ export function parseKeyFile(source: string): MasterKey {
 export async function readKeyFile(path: string): Promise<MasterKey> {
   // "No such file" would put it in the log.
   if (LOOKS_LIKE_A_KEY.test(path)) throw new InputError("the key file's name looks like a key; give a file's path");
-  const source = decodeText(await readWhole(path, LARGEST_FILE), fileName(path));
+  const bytes = await readWhole(path, LARGEST_FILE);
+  const source = decodeText(bytes, fileName(path));
+  bytes.fill(0);
   return within(fileName(path), () => parseKeyFile(source));
 }
