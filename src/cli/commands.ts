@@ -5,4 +5,5 @@ export const commands = new Map<string, { summary: string; load: () => Promise<C
   ["decode", { summary: "Print the floor messages in a capture or in hex", load: () => import("./decode.js") }],
   ["encode", { summary: "Turn JSON lines into hex datagrams", load: () => import("./encode.js") }],
   ["replay", { summary: "Feed a trace to the core and print its outputs", load: () => import("./replay.js") }],
+  ["sim", { summary: "Simulate an off-network call on a bad channel", load: () => import("./sim.js") }],
 ]);

@@ -1,0 +1,149 @@
+// What happens in a simulated call. docs/simulator.md describes the format.
+
+import { InputError } from "../../core/errors.js";
+import { callType, radioShape } from "../../core/radio-config.js";
+import {
+  type Check,
+  type Checked,
+  boolean,
+  decimal,
+  integer,
+  list,
+  nearest,
+  object,
+  oneOf,
+  optional,
+  record,
+  refuse,
+  text,
+  uint32,
+  withDefault,
+} from "../../core/schema.js";
+
+export const MOST_RADIOS = 1000;
+const MOST_EVENTS = 10_000;
+const DAY = 86_400_000;
+
+const time = integer(0, DAY);
+const share = decimal(0, 1);
+
+/** A name becomes a file name. */
+const name: Check<string> = (value, key) =>
+  typeof value === "string" && /^[\p{L}\p{N}][\p{L}\p{M}\p{N}_-]{0,39}$/u.test(value)
+    ? value.normalize()
+    : refuse(key, value, "a name of up to 40 letters, digits, - and _");
+
+const names: Check<string[]> = (value, key) =>
+  Array.isArray(value) ? list(name, MOST_RADIOS)(value, key) : [name(value, key)];
+
+const conditionShape = {
+  delay: optional(integer(1, 60_000)),
+  jitter: optional(integer(0, 60_000)),
+  loss: optional(share),
+  burst: optional(decimal(1, 10_000)),
+  duplicates: optional(share),
+};
+
+const radioEntry = record({
+  ...radioShape,
+  name,
+  count: optional(integer(1, MOST_RADIOS)),
+  userId: optional(radioShape.userId),
+  ssrc: optional(uint32),
+  originator: optional(boolean),
+});
+
+/** The keys that each kind of event has besides its timing. */
+const ACTIONS = {
+  "ptt-down": { radios: names, hold: optional(time) },
+  "ptt-up": { radios: names },
+  "accept-grant": { radios: names },
+  "cancel-request": { radios: names },
+  "ask-queue-position": { radios: names },
+  "call-type": { radios: names, callType },
+  pause: { radios: names },
+  resume: { radios: names },
+  crash: { radios: names },
+  restart: { radios: names },
+  partition: { radios: names },
+  cut: { radios: names, to: names },
+  heal: {},
+  channel: conditionShape,
+};
+type ActionName = keyof typeof ACTIONS;
+
+const timing = { at: time, spread: optional(time), every: optional(integer(1, DAY)) };
+const actionName = oneOf(Object.keys(ACTIONS) as ActionName[]);
+
+type Values<Shape> = { [Key in keyof Shape]: Checked<Shape[Key]> };
+export type ScenarioEvent = {
+  [Name in ActionName]: { do: Name } & Values<typeof timing> & Values<(typeof ACTIONS)[Name]>;
+}[ActionName];
+
+const event: Check<ScenarioEvent> = (value, key) => {
+  const action = actionName(object(value, key).do, `${key}.do`);
+  return record({ do: actionName, ...timing, ...ACTIONS[action] })(value, key) as ScenarioEvent;
+};
+
+const scenarioRecord = record({
+  version: oneOf([1]),
+  description: optional(text(0, 1000)),
+  seed: withDefault(uint32, 1),
+  clock: withDefault(integer(0, 2 ** 40), 0),
+  duration: integer(1, DAY),
+  channel: withDefault(record(conditionShape), {}),
+  radios: list(radioEntry, MOST_RADIOS),
+  events: withDefault(list(event, MOST_EVENTS), []),
+});
+
+export type Conditions = Checked<typeof scenarioRecord>["channel"];
+export type RadioSetup = Omit<Checked<typeof radioEntry>, "count">;
+
+/** A checked scenario, in which each radio stands by itself and events name single radios. */
+export type Scenario = Omit<Checked<typeof scenarioRecord>, "radios"> & { radios: RadioSetup[] };
+
+/** The radios, and whom each name stands for. */
+function expand(entries: Checked<typeof radioEntry>[]): { radios: RadioSetup[]; members: Map<string, string[]> } {
+  const total = entries.reduce((sum, { count = 1 }) => sum + count, 0);
+  integer(1, MOST_RADIOS)(total, "the number of radios");
+  const radios: RadioSetup[] = [];
+  const members = new Map<string, string[]>();
+  const taken = new Set(["all"]);
+  const define = (label: string, group: string[]): void => {
+    // Some file systems ignore case.
+    if (taken.has(label.toLowerCase())) throw new InputError(`radios: the name "${label}" is already in use`);
+    taken.add(label.toLowerCase());
+    members.set(label, group);
+  };
+  for (const { count, ...entry } of entries) {
+    const group = count ? Array.from({ length: count }, (_, index) => `${entry.name}-${index + 1}`) : [entry.name];
+    if (count) define(entry.name, group);
+    for (const member of group) {
+      define(member, [member]);
+      radios.push({ ...entry, name: member });
+    }
+  }
+  const everyone = radios.map((radio) => radio.name);
+  return { radios, members: members.set("all", everyone) };
+}
+
+export const checkScenario: Check<Scenario> = (value, key) => {
+  const scenario = scenarioRecord(value, key);
+  const { radios, members } = expand(scenario.radios);
+  const resolve = (labels: string[], place: string): string[] => {
+    const unknown = (label: string): never =>
+      refuse(place, label, `the name of a radio; did you mean "${nearest(label, [...members.keys()])}"?`);
+    return [...new Set(labels.flatMap((label) => members.get(label) ?? unknown(label)))];
+  };
+  scenario.events.forEach((entry, index) => {
+    if (entry.at > scenario.duration) refuse(`events[${index}].at`, entry.at, `within the duration`);
+    if ("radios" in entry) entry.radios = resolve(entry.radios, `events[${index}].radios`);
+    if ("to" in entry) entry.to = resolve(entry.to, `events[${index}].to`);
+  });
+  return { ...scenario, radios };
+};
+
+/** The same call with every radio limited to the standard's transitions. */
+export function standardOnly(scenario: Scenario): Scenario {
+  return { ...scenario, radios: scenario.radios.map((radio) => ({ ...radio, standard: true })) };
+}

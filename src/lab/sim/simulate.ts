@@ -1,0 +1,146 @@
+import type { RadioCore } from "../../core/radio-core.js";
+import type { RadioInput } from "../../core/radio-inputs.js";
+import type { Outcome } from "../../core/radio.js";
+import { Agenda } from "./agenda.js";
+import { Channel } from "./channel.js";
+import { Random } from "./random.js";
+import type { Scenario, ScenarioEvent } from "./scenario.js";
+import { type Packet, Station, type Surroundings } from "./station.js";
+
+/** What an observer may look at. */
+export interface Call {
+  readonly stations: readonly Station[];
+  readonly channel: Channel;
+  readonly now: number;
+}
+
+export interface Observer {
+  /** A radio took an input. */
+  handled?(call: Call, station: Station, input: RadioInput, outcome: Outcome): void;
+  sent?(call: Call, station: Station, packet: Packet): void;
+  linksChanged?(call: Call): void;
+  ended?(call: Call): void;
+}
+
+/** Separate streams keep SSRCs and presses the same when the radios' traffic differs, so that modes compare fairly. */
+enum Stream {
+  Radios,
+  Users,
+  Air,
+}
+
+class Simulation implements Call, Surroundings {
+  readonly agenda: Agenda;
+  readonly random: Random;
+  readonly channel: Channel;
+  readonly stations: Station[];
+  private readonly users: Random;
+  private readonly byName: Map<string, Station>;
+
+  constructor(
+    readonly core: RadioCore,
+    private readonly scenario: Scenario,
+    private readonly observers: readonly Observer[],
+  ) {
+    this.agenda = new Agenda(scenario.clock);
+    this.random = new Random(scenario.seed, Stream.Radios);
+    this.users = new Random(scenario.seed, Stream.Users);
+    this.channel = new Channel(scenario.radios.length, this.agenda, new Random(scenario.seed, Stream.Air));
+    this.stations = scenario.radios.map((setup, index) => new Station(index, setup, this));
+    this.byName = new Map(this.stations.map((station) => [station.name, station]));
+  }
+
+  get now(): number {
+    return this.agenda.now;
+  }
+
+  run(): void {
+    const { clock, duration, channel, events } = this.scenario;
+    const isAtStart = (event: ScenarioEvent): boolean => event.at === 0 && !event.spread && !event.every;
+    const setsTheScene = events.filter((event) => isAtStart(event) && ["partition", "cut"].includes(event.do));
+    this.channel.change(channel);
+    for (const event of setsTheScene) this.changeAir(event);
+    for (const station of this.stations) station.join(station.isOriginator);
+    for (const event of events) if (!setsTheScene.includes(event)) this.plan(event, clock + event.at);
+    this.agenda.runUntil(clock + duration);
+    for (const observer of this.observers) observer.ended?.(this);
+  }
+
+  handled(station: Station, input: RadioInput, outcome: Outcome): void {
+    for (const observer of this.observers) observer.handled?.(this, station, input, outcome);
+  }
+
+  transmit(station: Station, packet: Packet): void {
+    for (const observer of this.observers) observer.sent?.(this, station, packet);
+    this.channel.broadcast(station.index, (to) => this.stations[to]?.take(packet));
+  }
+
+  private plan(event: ScenarioEvent, time: number): void {
+    const soon = (action: () => void): void => this.agenda.after(this.users.upTo(event.spread ?? 0), action);
+    this.agenda.at(time, () => {
+      if (event.do === "partition" || event.do === "cut" || event.do === "heal" || event.do === "channel") {
+        soon(() => this.changeAir(event));
+      } else {
+        for (const station of this.named(event.radios)) soon(() => this.act(station, event));
+      }
+      if (event.every) this.plan(event, time + event.every);
+    });
+  }
+
+  private act(station: Station, event: ScenarioEvent): void {
+    switch (event.do) {
+      case "ptt-down":
+        if (event.hold !== undefined) this.agenda.after(event.hold, () => station.take({ in: "ptt-up" }));
+        return station.take({ in: event.do });
+      case "ptt-up":
+      case "accept-grant":
+      case "cancel-request":
+      case "ask-queue-position":
+        return station.take({ in: event.do });
+      case "call-type":
+        return station.take({ in: event.do, callType: event.callType });
+      case "pause":
+      case "resume":
+        station.isPaused = event.do === "pause";
+        return;
+      case "crash":
+        return station.crash();
+      case "restart":
+        return station.join(false);
+    }
+  }
+
+  private changeAir(event: ScenarioEvent): void {
+    const indexes = (names: string[]): number[] => this.named(names).map(({ index }) => index);
+    if (event.do === "channel") this.channel.change(event);
+    if (event.do === "heal") this.channel.heal();
+    if (event.do === "cut") this.channel.cut(indexes(event.radios), indexes(event.to));
+    if (event.do === "partition") {
+      const inside = indexes(event.radios);
+      const outside = [...this.stations.keys()].filter((index) => !inside.includes(index));
+      this.channel.cut(inside, outside);
+      this.channel.cut(outside, inside);
+    }
+    for (const observer of this.observers) observer.linksChanged?.(this);
+  }
+
+  private named(names: string[]): Station[] {
+    return names.flatMap((name) => this.byName.get(name) ?? []);
+  }
+}
+
+/** Runs a scenario to its end. The same scenario, with the same seed, always takes the same course. */
+export function simulate(core: RadioCore, scenario: Scenario, observers: readonly Observer[]): void {
+  const simulation = new Simulation(core, scenario, observers);
+  try {
+    simulation.run();
+  } finally {
+    for (const { radio } of simulation.stations) radio.close();
+  }
+}
+
+/** The scenario for each of `count` trials. The first has the scenario's own seed. */
+export function* trialsOf(scenario: Scenario, count: number): Generator<Scenario> {
+  const seeds = new Random(scenario.seed);
+  for (let trial = 0; trial < count; trial++) yield { ...scenario, seed: trial ? seeds.uint32() : scenario.seed };
+}

@@ -1,0 +1,52 @@
+// The simulator's results as lines for people.
+
+import type { Report } from "./meter.js";
+import { MODES } from "./situations.js";
+import type { Figure } from "./table.js";
+import type { Spread } from "./tally.js";
+
+const LABEL_WIDTH = 44;
+const COLUMN_WIDTH = 12;
+
+/** Rounds down, so that only all of the trials make 100 %. */
+const percent = (share: number): string => `${Math.floor(share * 10_000 + 1e-6) / 100} %`;
+
+function times({ mean, median, p99, max }: Spread): string {
+  return `mean ${mean} ms, median ${median} ms, 99th percentile ${p99} ms, longest ${max} ms`;
+}
+
+export function reportLines(report: Report): string[] {
+  const { trials, presses, denied, overridden, accessTime, doubleTalk, mostTalkers, speech } = report;
+  const clashes = `in ${doubleTalk.count} of ${trials} trials, up to ${mostTalkers} talkers: ${times(doubleTalk)}`;
+  const heard = `${percent(speech.played / speech.could)} played, ${percent(speech.arrived / speech.could)} arrived`;
+  return [
+    `presses         ${presses}, of which ${accessTime.count} got the floor; ${denied} denials, ${overridden} overrides`,
+    `access time     ${accessTime.count ? times(accessTime) : "none"}`,
+    `double talk     ${doubleTalk.count ? clashes : "none"}`,
+    `speech heard    ${speech.could ? heard : "none"}`,
+    `packets sent    ${speech.sent} of speech, ${report.floorMessages} of floor control`,
+  ];
+}
+
+function valueText({ as, unit }: Figure, value: number): string {
+  if (value === Infinity) return "never";
+  return as === "share" ? percent(value) : `${Math.round(value)}${unit ? ` ${unit}` : ""}`;
+}
+
+function row(label: string, cells: string[]): string {
+  return (label.padEnd(LABEL_WIDTH) + cells.map((cell) => cell.padStart(COLUMN_WIDTH)).join("")).trimEnd();
+}
+
+export const tableHead = row("", [...MODES, "target"]);
+
+/** `values` has one for each mode. */
+export function figureLine(figure: Figure, values: number[], met: boolean): string {
+  const { target } = figure;
+  const goal =
+    target && ("atMost" in target ? `≤ ${valueText(figure, target.atMost)}` : `≥ ${valueText(figure, target.atLeast)}`);
+  return row(`  ${figure.label}`, [
+    ...values.map((value) => valueText(figure, value)),
+    goal ?? "",
+    met ? "" : "MISSED",
+  ]);
+}
