@@ -131,6 +131,7 @@ export async function openChannel(options: ChannelOptions, listener: ChannelList
 
   function sendTo(datagram: Uint8Array, peer: Address): void {
     if (closed) return;
+    if (echoes && echoes.push(datagram) > REMEMBERED_ECHOES) echoes.shift();
     const report = (error: unknown): void => {
       if (error && !closed) listener.fault?.(networkFault(`send to ${formatAddress(peer)}`, error));
     };
@@ -146,7 +147,6 @@ export async function openChannel(options: ChannelOptions, listener: ChannelList
     to,
     sendTo,
     send(datagram) {
-      if (echoes && echoes.push(datagram) > REMEMBERED_ECHOES) echoes.shift();
       for (const peer of to) sendTo(datagram, peer);
     },
     close() {

@@ -4,7 +4,10 @@ import { nearest } from "../../core/schema.js";
 import { splitLines } from "../../input/text.js";
 import { deviceFault } from "./system.js";
 
-const COMMANDS = ["down", "up", "emergency", "accept", "cancel", "position", "quit"] as const;
+// prettier-ignore
+const COMMANDS = [
+  "down", "up", "emergency", "normal", "accept", "cancel", "position", "on-network", "off-network", "quit",
+] as const;
 export type TerminalCommand = (typeof COMMANDS)[number];
 
 export interface TerminalListener {
@@ -27,14 +30,18 @@ export interface Terminal {
 
 type Input = Readable & { isTTY?: boolean; setRawMode?(raw: boolean): unknown };
 
-export const TERMINAL_KEYS_HELP = "space: talk or stop, e: emergency, a: accept, c: cancel, p: position, q: quit";
+export const TERMINAL_KEYS_HELP =
+  "space: talk or stop, e: emergency, n: normal, a: accept, c: cancel, p: position, s: server, d: direct, q: quit";
 
 const KEYS = new Map<string, TerminalCommand | "toggle">([
   [" ", "toggle"],
   ["e", "emergency"],
+  ["n", "normal"],
   ["a", "accept"],
   ["c", "cancel"],
   ["p", "position"],
+  ["s", "on-network"],
+  ["d", "off-network"],
   ["q", "quit"],
   ["\x03", "quit"], // Raw mode turns Ctrl-C and Ctrl-D into plain bytes.
   ["\x04", "quit"],

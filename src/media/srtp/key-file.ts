@@ -8,7 +8,7 @@ const KEY_BYTES = 16;
 const SALT_BYTES = 12;
 const SIZES = { key: [KEY_BYTES], salt: [SALT_BYTES], mki: [4, 8] };
 const LINE = /^(?:(key|salt|mki)\s*[=:\s]\s*)?(["']?)(?:0x)?([\da-f][\da-f\s:]*)\2$/;
-const LOOKS_LIKE_A_KEY = /^(0x)?[\da-f\s:]{32,}$/i;
+export const LOOKS_LIKE_A_KEY = /^(0x)?[\da-f\s:]{32,}$/i;
 
 type Part = keyof typeof SIZES;
 

@@ -1,0 +1,67 @@
+import { closeSync, openSync, writeFileSync } from "node:fs";
+import { InputError } from "../core/errors.js";
+import { jsonLine } from "../core/printable.js";
+import type { Crossing } from "../handset/network.js";
+import type { Wiring } from "../handset/running.js";
+import { systemFault } from "../input/files.js";
+import { PcapWriter } from "../lab/capture/pcap-writer.js";
+import { withoutEvents } from "../lab/trace/lines.js";
+import { inputLine, outputLines } from "../lab/trace/radio.js";
+import { loadRadioCore } from "../modules.js";
+import { warn } from "./command.js";
+
+export function capture(pcap: PcapWriter, { from, to, payload }: Crossing): void {
+  pcap.write({ from: { address: from.host, port: from.port }, to: { address: to.host, port: to.port }, payload });
+}
+
+/** A handset's trace and capture. Neither is buffered, so both survive the death of the process. */
+export class Recorders {
+  readonly wiring: Wiring = {};
+  /** A recording broke off. */
+  failed = false;
+  private readonly closers: (() => void)[] = [];
+
+  async trace(path: string): Promise<void> {
+    const core = await loadRadioCore();
+    const writing = <T>(action: () => T): T => {
+      try {
+        return action();
+      } catch (error) {
+        throw systemFault(`write ${path}`, error);
+      }
+    };
+    const file = writing(() => openSync(path, "w"));
+    this.closers.push(() => closeSync(file));
+    const write = this.untilItFails((lines: object[]) =>
+      writing(() => writeFileSync(file, lines.map((line) => `${jsonLine(line)}\n`).join(""))),
+    );
+    this.wiring.recordFloor = (config) => {
+      write([{ config }]);
+      return (step) => write([inputLine(step), ...withoutEvents(outputLines(core, step.t, step.events))]);
+    };
+  }
+
+  capture(path: string): void {
+    const pcap = new PcapWriter(path);
+    this.closers.push(() => pcap.close());
+    this.wiring.recordDatagram = this.untilItFails((crossing: Crossing) => capture(pcap, crossing));
+  }
+
+  close(): void {
+    for (const close of this.closers.splice(0)) close();
+  }
+
+  /** A full disk ends the recording, not the radio. */
+  private untilItFails<T>(write: (record: T) => void): (record: T) => void {
+    let broken = false;
+    return (record) => {
+      try {
+        if (!broken) write(record);
+      } catch (error) {
+        if (!(error instanceof InputError)) throw error;
+        broken = this.failed = true;
+        warn(`${error.message}; the radio goes on without it`);
+      }
+    };
+  }
+}

@@ -1,0 +1,114 @@
+import { jsonLine } from "../core/printable.js";
+import type { HandsetSettings } from "../handset/config.js";
+import { TERMINAL_KEYS_HELP, type Terminal, type TerminalCommand, openTerminal } from "../handset/devices/index.js";
+import type { TimedEvent } from "../handset/events.js";
+import type { Handset } from "../handset/handset.js";
+import { type Wiring, openHandset } from "../handset/running.js";
+import { describeEvent, describeStatus } from "../handset/wording.js";
+import { parseFlags, warn } from "./command.js";
+import { Recorders } from "./radio-recorders.js";
+import { readSettings, settingsFlags, settingsHelp } from "./radio-settings.js";
+import { Screen } from "./screen.js";
+import { untilSignal } from "./signals.js";
+
+export const help = `
+Usage: mcptt radio [--config FILE] [FLAGS]
+
+Runs one handset. For example, in two terminals:
+
+  mcptt radio --user-id sip:engine-1@fire.example --listen 5004 --peer 5006
+  mcptt radio --user-id sip:ladder-2@fire.example --listen 5006 --peer 5004
+${settingsHelp}
+
+  --json                   print each event as a line of JSON
+  --trace FILE             record a trace for "mcptt replay"
+  --capture FILE           record the packets as pcap
+
+Keys: ${TERMINAL_KEYS_HELP}
+From a pipe, one command a line: down, up, emergency, normal, accept, cancel, position, on-network, off-network, quit
+`;
+
+const flags = {
+  ...settingsFlags,
+  json: { type: "boolean" },
+  trace: { type: "string" },
+  capture: { type: "string" },
+} as const;
+
+const REDRAW_MS = 200;
+const ignore = (): void => undefined;
+
+function obey(handset: Handset, complain: (message: string) => void): Record<TerminalCommand, () => unknown> {
+  const refused = ({ message }: Error): void => complain(message);
+  return {
+    down: () => handset.press(),
+    up: () => handset.release(),
+    emergency: () => handset.setCallType("emergency"),
+    normal: () => handset.setCallType("normal"),
+    accept: () => handset.acceptGrant(),
+    cancel: () => handset.cancelRequest(),
+    position: () => handset.askQueuePosition(),
+    "on-network": () => handset.setMode("on-network").catch(refused),
+    "off-network": () => handset.setMode("off-network").catch(refused),
+    quit: () => handset.finish().catch(ignore),
+  };
+}
+
+function endsThePress(event: TimedEvent): boolean {
+  if (event.event === "overridden") return !event.mayContinue;
+  return event.event === "denied" || event.event === "time-over" || event.event === "revoked";
+}
+
+async function operate(settings: HandsetSettings, wiring: Wiring, json: boolean): Promise<void> {
+  const screen = new Screen();
+  const redraw = (): void => screen.show(json || stopped ? "" : describeStatus(handset.status));
+  let stopped = false;
+  let terminal: Terminal | undefined = undefined;
+
+  function onEvent(event: TimedEvent): void {
+    const words = describeEvent(event);
+    stopped ||= event.event === "stopped";
+    if (json) screen.print(jsonLine(event));
+    else if (words) screen.print(`${new Date().toTimeString().slice(0, 8)} ${words}`);
+    if (event.event === "ready" && terminal?.interactive && !json) screen.print(TERMINAL_KEYS_HELP);
+    if (endsThePress(event)) terminal?.unlatch();
+    redraw();
+  }
+  function complain(message: string): void {
+    screen.show("");
+    warn(message);
+  }
+
+  const handset = await openHandset(settings, { ...wiring, onEvent });
+  const commands = obey(handset, complain);
+  terminal = openTerminal({
+    command: (command) => commands[command](),
+    mistake: complain,
+    end(error) {
+      if (error) complain(error.message);
+      // Nobody is left to accept a grant. The radio listens on, as it must under a service manager.
+      if (!settings.button) handset.cancelRequest();
+    },
+  });
+  const redrawing = setInterval(redraw, REDRAW_MS);
+  try {
+    await untilSignal(handset.closed, () => void handset.close().catch(ignore));
+  } finally {
+    clearInterval(redrawing);
+    terminal.close();
+  }
+}
+
+export async function run(args: string[]): Promise<number> {
+  const { values } = parseFlags(args, flags, 0);
+  const settings = await readSettings(values);
+  const recorders = new Recorders();
+  try {
+    if (values.trace !== undefined) await recorders.trace(values.trace);
+    if (values.capture !== undefined) recorders.capture(values.capture);
+    await operate(settings, recorders.wiring, values.json ?? false);
+  } finally {
+    recorders.close();
+  }
+  return recorders.failed ? 1 : 0;
+}

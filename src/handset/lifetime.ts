@@ -1,0 +1,95 @@
+interface Resource {
+  close(): void | Promise<void>;
+}
+
+/** The handsets that an exit of the process, by an uncaught error too, must end first. */
+const running = new Set<Lifetime>();
+const endAll = (): void => running.forEach((lifetime) => lifetime.end());
+
+/** Makes sure that however a handset stops, it leaves the call and closes all that it opened. */
+export class Lifetime {
+  /** Rejects with the first failure. */
+  readonly ended: Promise<void>;
+  private settle: (outcome: Promise<void>) => void = () => undefined;
+  private phase: "opening" | "running" | "over" = "opening";
+  private readonly resources: Resource[] = [];
+  private failure: Error | undefined;
+  private farewell: { leave(): void; announce(error?: Error): void } | undefined;
+
+  /** `afterwards` follows each action. */
+  constructor(private readonly afterwards: () => void) {
+    this.ended = new Promise((resolve) => (this.settle = resolve));
+  }
+
+  get isRunning(): boolean {
+    return this.phase === "running";
+  }
+
+  own<R extends Resource>(resource: R): R {
+    this.resources.push(resource);
+    return resource;
+  }
+
+  /** If `open` throws, or what it has opened fails meanwhile, all is closed again. */
+  async prepare<T>(open: () => Promise<T>): Promise<T> {
+    try {
+      const opened = await open();
+      if (this.failure) throw this.failure;
+      return opened;
+    } catch (error) {
+      await this.closeAll();
+      throw error;
+    }
+  }
+
+  begin(leave: () => void, announce: (error?: Error) => void): void {
+    this.farewell = { leave, announce };
+    this.phase = "running";
+    if (running.size === 0) process.prependListener("exit", endAll);
+    running.add(this);
+  }
+
+  /** Every input to a handset passes through here. An error ends the handset, and is not thrown. */
+  run(action: () => unknown): void {
+    if (!this.isRunning) return;
+    this.runQuietly(action);
+    if (this.isRunning) this.runQuietly(this.afterwards);
+  }
+
+  runQuietly(action: () => unknown): void {
+    this.attempt(action);
+    if (this.failure) this.end();
+  }
+
+  /** Notes an error, which ends the handset when the running action is over. */
+  attempt(action: () => unknown): void {
+    try {
+      action();
+    } catch (error) {
+      this.fail(error);
+    }
+  }
+
+  end(error?: Error): void {
+    if (error) this.fail(error);
+    if (!this.isRunning) return;
+    this.phase = "over";
+    running.delete(this);
+    if (running.size === 0) process.off("exit", endAll);
+    this.attempt(() => this.farewell?.leave());
+    const closing = this.closeAll();
+    this.attempt(() => this.farewell?.announce(this.failure));
+    this.attempt(this.afterwards);
+    this.settle(closing.then(() => this.failure && Promise.reject(this.failure)));
+  }
+
+  private fail(error: unknown): void {
+    this.failure ??= error instanceof Error ? error : new Error(String(error));
+  }
+
+  /** Each close starts before this returns, whatever the others throw. */
+  private async closeAll(): Promise<void> {
+    const closes = this.resources.splice(0).map(async (resource) => resource.close());
+    for (const result of await Promise.allSettled(closes)) if (result.status === "rejected") this.fail(result.reason);
+  }
+}

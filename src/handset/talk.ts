@@ -1,0 +1,129 @@
+import type { RadioState } from "../core/radio-events.js";
+import type { Outcome } from "../core/radio.js";
+import { FRAME_MS } from "../media/pcm.js";
+import type { RtpSender } from "../media/sender.js";
+
+/** Covers the longest wait for an answer with the default timers (T101 × C101). Older speech is dropped. */
+const MOST_KEPT_FRAMES = 3000 / FRAME_MS;
+/** What was said just before the release is still in the microphone: in the frame being filled, and one on its way. */
+const FRAMES_AFTER_RELEASE = 2;
+/** The release follows the last packet by this much, so that jitter does not let it overtake. */
+const FRAMES_BEFORE_RELEASING = 3;
+/** With the button up, how long a request may stay unanswered, or a floor unused. */
+const FRAMES_OF_PATIENCE = 3000 / FRAME_MS;
+
+export interface TalkHost {
+  input(input: { in: "ptt-down" | "ptt-up" | "media-sent" }): Outcome;
+  send(datagram: Uint8Array): void;
+  /** What the microphone gives from now on is to be sent. */
+  speechStarts(): void;
+  /** A request that outlived its press got no answer. */
+  gaveUp(): void;
+}
+
+/**
+ * Carries speech from the button to the air. It keeps what is said while the floor is asked for, and tells the core of
+ * a release only when all of that has gone. The microphone sets the pace, one frame out for each frame in, so that
+ * other equipment's jitter buffers get an even stream.
+ */
+export class Talk {
+  private held = false;
+  /** The core believes that the button is down. */
+  private pressed = false;
+  private state: RadioState = "start-stop";
+  private waitedInQueue = false;
+  private kept: { frame: Int16Array; spokenAt: number }[] = [];
+  private sending = false;
+  private framesSinceRelease = Infinity;
+  private idleFrames = 0;
+
+  constructor(
+    private readonly sender: RtpSender,
+    private readonly host: TalkHost,
+  ) {}
+
+  /** The button is up, and all that it asked for is over. */
+  get isDone(): boolean {
+    return !this.pressed;
+  }
+
+  private get granted(): boolean {
+    return this.state === "has-permission";
+  }
+
+  private get keepsSpeech(): boolean {
+    return this.granted || (this.state === "pending-request" && !this.waitedInQueue);
+  }
+
+  press(): void {
+    if (this.held) return;
+    this.held = true;
+    this.waitedInQueue = false;
+    this.idleFrames = 0;
+    this.host.speechStarts();
+    if (this.pressed) return;
+    this.pressed = true;
+    this.host.input({ in: "ptt-down" });
+  }
+
+  release(): void {
+    if (!this.held) return;
+    this.held = false;
+    this.framesSinceRelease = 0;
+    if (!this.keepsSpeech) this.releaseNow();
+  }
+
+  /** Drops what has not been sent, and lets go at once. */
+  abandon(): void {
+    this.held = false;
+    this.discard();
+    this.releaseNow();
+  }
+
+  /** Call after each of the core's outcomes. */
+  follow({ events }: Outcome, state: RadioState): void {
+    const happened = (name: string): boolean => events.some(({ event }) => event === name);
+    this.state = state;
+    this.waitedInQueue ||= state === "queued";
+    if (!this.keepsSpeech || happened("stop-transmitting")) this.discard();
+    if (!this.keepsSpeech && !this.held && this.pressed) this.releaseNow();
+    if (!this.granted || !happened("go-ahead")) return;
+    if (this.waitedInQueue) this.host.speechStarts();
+    this.waitedInQueue = false;
+    this.idleFrames = 0;
+    this.sendNext();
+  }
+
+  /** Takes each frame of the microphone, whether or not the button is down. */
+  hear(frame: Int16Array, now: number): void {
+    const isSpeech = this.held || this.framesSinceRelease++ < FRAMES_AFTER_RELEASE;
+    if (!this.keepsSpeech) return;
+    if (isSpeech && this.kept.push({ frame, spokenAt: now - FRAME_MS }) > MOST_KEPT_FRAMES) this.kept.shift();
+    if (this.granted && (this.kept.length > 0 || this.sending)) return this.sendNext();
+    // A request that call set-up made is the core's to time out.
+    if (isSpeech || !(this.granted || this.pressed)) return;
+    const isDrained = this.granted && this.pressed;
+    if (++this.idleFrames < (isDrained ? FRAMES_BEFORE_RELEASING : FRAMES_OF_PATIENCE)) return;
+    if (!this.granted) this.host.gaveUp();
+    this.abandon();
+  }
+
+  private sendNext(): void {
+    const next = this.kept.shift();
+    this.sending = next !== undefined;
+    const datagram = next ? this.sender.send(next.frame, next.spokenAt) : this.sender.end();
+    if (datagram && !this.host.input({ in: "media-sent" }).muted) this.host.send(datagram);
+  }
+
+  private discard(): void {
+    this.kept = [];
+    this.sending = false;
+    this.framesSinceRelease = Infinity;
+    this.sender.abort();
+  }
+
+  private releaseNow(): void {
+    this.pressed = false;
+    this.host.input({ in: "ptt-up" });
+  }
+}
