@@ -3,6 +3,7 @@
 import { type ChildProcess, spawn } from "node:child_process";
 import { InputError } from "../../core/errors.js";
 import { FRAME_MS, FRAME_SAMPLES, SAMPLE_RATE } from "../../media/pcm.js";
+import { beforeProcessEnds } from "./last-act.js";
 import type { SoundSettings } from "./settings.js";
 import { errorCode } from "./system.js";
 
@@ -51,14 +52,14 @@ export class AlsaProcess {
       env: { ...process.env, LC_ALL: "C" },
       detached: true, // Ctrl-C is for the radio, which then closes its devices in order.
     });
-    process.on("exit", this.kill);
+    const forget = beforeProcessEnds(this.kill);
     this.child.stderr?.on("data", (text) => (this.complaint = (this.complaint + text).slice(-KEPT_COMPLAINT)));
     this.child.on("error", (error) =>
       this.fail(errorCode(error) === "ENOENT" ? `${program} is not installed; install alsa-utils` : error.message),
     );
     this.ended = new Promise((resolve) => {
       this.child.on("close", (status, signal) => {
-        process.off("exit", this.kill);
+        forget();
         const last = this.complaint
           .trim()
           .split("\n")

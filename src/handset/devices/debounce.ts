@@ -45,6 +45,7 @@ export class DebouncedButton implements Button {
   ) {
     try {
       contact.watch(() => this.takeEdges());
+      contact.edges(); // A line that settles under its new bias has not been pressed.
       this.held = contact.level();
     } catch (error) {
       contact.close();

@@ -2,13 +2,14 @@ import { closeSync, constants, readdirSync } from "node:fs";
 import { InputError } from "../../core/errors.js";
 import type { Contact } from "./debounce.js";
 import * as abi from "./gpio-abi.js";
+import { beforeProcessEnds } from "./last-act.js";
 import type { GpioButtonSettings, OutputLineSettings } from "./settings.js";
 import { deviceFault, errorCode, ioctl, openDevice, readReady, watchReadable } from "./system.js";
 
 export interface OutputLine {
   /** Takes effect before it returns. Throws an InputError if the chip has gone. */
   set(active: boolean): void;
-  /** Turns the line off and frees it. Synchronous, never throws, and also runs by itself when the process exits. */
+  /** Turns the line off and frees it. Synchronous, never throws, and also runs by itself when the process ends. */
   close(): void;
 }
 
@@ -107,6 +108,7 @@ export function openGpioContact(settings: GpioButtonSettings): Contact {
 /** Opens a transmit line or a light. It starts inactive. */
 export function openOutputLine(settings: OutputLineSettings): OutputLine {
   const fd = requestLine(settings, FLAG.OUTPUT | (settings.activeLow ? FLAG.ACTIVE_LOW : 0));
+  const forget = beforeProcessEnds(close);
   let closed = false;
 
   function set(active: boolean): void {
@@ -126,11 +128,9 @@ export function openOutputLine(settings: OutputLineSettings): OutputLine {
       // The chip has gone, and the other lines must still be turned off.
     }
     closed = true;
-    process.off("exit", close);
+    forget();
     closeSync(fd);
   }
 
-  // First in line, so that another exit handler that throws cannot leave the radio keyed.
-  process.prependListener("exit", close);
   return { set, close };
 }

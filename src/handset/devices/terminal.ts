@@ -2,6 +2,7 @@ import type { Readable } from "node:stream";
 import type { InputError } from "../../core/errors.js";
 import { nearest } from "../../core/schema.js";
 import { splitLines } from "../../input/text.js";
+import { beforeProcessEnds } from "./last-act.js";
 import { deviceFault } from "./system.js";
 
 // prettier-ignore
@@ -33,8 +34,8 @@ type Input = Readable & { isTTY?: boolean; setRawMode?(raw: boolean): unknown };
 export const TERMINAL_KEYS_HELP =
   "space: talk or stop, e: emergency, n: normal, a: accept, c: cancel, p: position, s: server, d: direct, q: quit";
 
-const KEYS = new Map<string, TerminalCommand | "toggle">([
-  [" ", "toggle"],
+const KEYS = new Map<string, TerminalCommand>([
+  [" ", "down"],
   ["e", "emergency"],
   ["n", "normal"],
   ["a", "accept"],
@@ -55,6 +56,7 @@ const REPEAT_MS = 150;
 
 class TerminalReader implements Terminal {
   readonly interactive: boolean;
+  private readonly forget = beforeProcessEnds(() => this.close());
   private down = false;
   private closed = false;
   private lastKey = { key: "", at: 0 };
@@ -64,7 +66,6 @@ class TerminalReader implements Terminal {
     private readonly input: Input,
   ) {
     this.interactive = input.isTTY === true;
-    // Node puts the terminal back by itself on any exit, and on SIGINT and SIGTERM.
     if (this.interactive) input.setRawMode?.(true);
     (this.interactive ? this.readKeys() : this.readLines()).then(
       () => this.finish(),
@@ -79,6 +80,7 @@ class TerminalReader implements Terminal {
   close(): void {
     if (this.closed) return;
     this.closed = true;
+    this.forget();
     if (this.interactive && !this.input.destroyed) this.input.setRawMode?.(false);
     this.input.destroy();
   }
@@ -89,8 +91,10 @@ class TerminalReader implements Terminal {
         const at = performance.now();
         const repeated = key === this.lastKey.key && at - this.lastKey.at < REPEAT_MS;
         this.lastKey = { key, at };
-        const command = repeated ? undefined : KEYS.get(key);
-        if (command) this.act(command !== "toggle" ? command : this.down ? "up" : "down");
+        const command = KEYS.get(key);
+        // A repeat may end a press, since that is the safe way to be wrong, but it starts nothing.
+        if (command === "down" && this.down) this.act("up");
+        else if (command && !repeated) this.act(command);
       }
     }
   }
@@ -100,9 +104,10 @@ class TerminalReader implements Terminal {
       const word = text.replace(/#.*/s, "").trim().toLowerCase();
       const command = COMMANDS.find((known) => known === word);
       if (command) this.act(command);
-      else if (word && !this.closed) {
+      else if (word) {
         this.listener.mistake(`standard input:${number}: unknown command; did you mean "${nearest(word, COMMANDS)}"?`);
       }
+      if (this.closed) return;
     }
   }
 

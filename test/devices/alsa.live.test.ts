@@ -1,0 +1,123 @@
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { afterEach, expect, it, onTestFinished, vi } from "vitest";
+import { openMicrophone, openSpeaker, soundSettings } from "../../src/handset/devices/index.js";
+import { scratchFolder } from "../support/cli.js";
+import { describeWith, tool } from "../support/needs.js";
+
+const frameOf = (number) => Int16Array.from({ length: 320 }, (_, index) => (number * 320 + index) * 7 + 1);
+const framesTo = (count) => Array.from({ length: count }, (_, number) => frameOf(number));
+const bytesOf = (frames) => Buffer.concat(frames.map((frame) => new Uint8Array(frame.buffer)));
+const until = (condition) => vi.waitUntil(condition, { timeout: 30_000, interval: 5 });
+
+/** The arecord or aplay that this test has started. */
+const children = () =>
+  readFileSync(`/proc/self/task/${process.pid}/children`, "utf8")
+    .split(" ")
+    .filter(Boolean)
+    .map(Number)
+    .filter((pid) => /^a(play|record)/.test(readFileSync(`/proc/${pid}/comm`, "utf8")));
+
+async function microphone(settings) {
+  const [frames, failures] = [[], []];
+  const listener = { frame: (samples) => frames.push(samples), fail: (error) => failures.push(error.message) };
+  const device = await openMicrophone(soundSettings({ stallMs: 10_000, ...settings }, ""), listener);
+  onTestFinished(() => device.close());
+  return { device, frames, failures };
+}
+
+async function speaker(settings) {
+  const failures = [];
+  const listener = { fail: (error) => failures.push(error.message) };
+  const device = await openSpeaker(soundSettings({ stallMs: 10_000, ...settings }, ""), listener);
+  onTestFinished(() => device.close());
+  return { device, failures };
+}
+
+describeWith([tool("aplay"), tool("arecord")], "ALSA", () => {
+  afterEach(() => void vi.unstubAllEnvs());
+
+  it("plays every sample to a file device, and drains it on closing", async () => {
+    const file = join(scratchFolder(), "played.raw");
+    const { device, failures } = await speaker({ device: `file:FILE=${file},FORMAT=raw` });
+    for (const frame of framesTo(12)) await until(() => device.play(frame));
+    await device.close();
+    expect(readFileSync(file).subarray(0, 13 * 640)).toEqual(bytesOf([new Int16Array(320), ...framesTo(12)]));
+    expect([failures, device.play(frameOf(0))]).toEqual([[], false]);
+  });
+
+  it("records every sample from a file device", async () => {
+    const folder = scratchFolder();
+    writeFileSync(join(folder, "said.raw"), bytesOf(framesTo(12)));
+    const pcm = `pcm.said { type file; slave.pcm { type null }; file "/dev/null"; infile "${folder}/said.raw" }`;
+    writeFileSync(join(folder, "alsa.conf"), pcm);
+    vi.stubEnv("ALSA_CONFIG_PATH", join(folder, "alsa.conf"));
+    const { frames } = await microphone({ device: "said" });
+    await until(() => frames.length >= 12);
+    expect(frames.slice(0, 12)).toEqual(framesTo(12));
+  });
+
+  it("holds the null microphone to real time, so that it neither spins nor fills memory", async () => {
+    const start = performance.now();
+    const { device, frames } = await microphone({ device: "null" });
+    await until(() => frames.length >= 40);
+    const written = Number(/wchar: (\d+)/.exec(readFileSync(`/proc/${children()[0]}/io`, "utf8"))[1]);
+    device.close();
+    expect(frames.length).toBeLessThanOrEqual((performance.now() - start) / 19.98 + 1);
+    expect(written - frames.length * 640).toBeLessThan(512 * 1024);
+    await until(() => children().length === 0);
+  });
+
+  it("does not call an idle speaker stalled", async () => {
+    const { device, failures } = await speaker({ device: "null", stallMs: 200 });
+    await sleep(500);
+    expect([failures, device.play(frameOf(0))]).toEqual([[], true]);
+  });
+
+  it("queues at most five frames for a speaker that has stopped, and no silence behind them", async () => {
+    const { device } = await speaker({ device: "null" });
+    const [player] = children();
+    process.kill(player, "SIGSTOP");
+    await until(() => readFileSync(`/proc/${player}/stat`, "utf8").includes(") T "));
+    expect([device.play(frameOf(0)), device.play(new Int16Array(320))]).toEqual([true, false]);
+    expect(framesTo(1000).filter((frame) => device.play(frame))).toHaveLength(4);
+    await device.close();
+    await until(() => children().length === 0);
+  });
+
+  it.each([
+    ["microphone", "SIGKILL", "arecord ended with SIGKILL"],
+    ["microphone", "SIGSTOP", "no sound has moved for 200 ms"],
+    ["speaker", "SIGKILL", "aplay ended with SIGKILL"],
+    ["speaker", "SIGSTOP", "no sound has moved for 200 ms"],
+  ])("field fault, the sound device fails and the radio stays keyed: a %s reports %s", async (role, signal, cause) => {
+    const { device, failures } = await (role === "speaker" ? speaker : microphone)({
+      device: "null",
+      stallMs: signal === "SIGSTOP" ? 200 : 10_000,
+    });
+    process.kill(children()[0], signal);
+    await until(() => (device.play?.(frameOf(0)), failures.length > 0));
+    await until(() => children().length === 0);
+    expect(failures).toEqual([expect.stringContaining(`the ${role} "null" failed: ${cause}`)]);
+  });
+
+  it("reports a speaker whose writes fail", async () => {
+    const { device, failures } = await speaker({ device: "file:FILE=/dev/full,FORMAT=raw" });
+    await until(() => (device.play(frameOf(0)), failures.length > 0));
+    expect(failures).toEqual([expect.stringContaining("write error")]);
+  });
+
+  it("says how to mend a wrong name, which no shell sees", async () => {
+    const trace = join(scratchFolder(), "trace");
+    await expect(speaker({ device: `x; touch ${trace}` })).rejects.toThrow('"aplay -L" lists the devices');
+    await expect(microphone({ device: `$(touch ${trace})` })).rejects.toThrow('"arecord -L" lists the devices');
+    expect(existsSync(trace)).toBe(false);
+  });
+
+  it("says what to install", async () => {
+    vi.stubEnv("PATH", scratchFolder());
+    await expect(speaker({})).rejects.toThrow("aplay is not installed; install alsa-utils");
+    await expect(microphone({})).rejects.toThrow("arecord is not installed; install alsa-utils");
+  });
+});
