@@ -1,8 +1,8 @@
 // The exports that every module has.
 
-import { ABI_VERSION, FieldId } from "./abi";
-import { meaningOf } from "./wire/field";
+import { ABI_VERSION } from "./abi";
 
+export { meaningOf as fieldMeaning } from "./wire/field";
 export { decodeMessage } from "./wire/message";
 export { readField, readItem } from "./wire/reader";
 export { writeField, writeHeader, writeItem } from "./wire/writer";
@@ -14,9 +14,4 @@ export function abiVersion(): u32 {
 /** The memory from here up is the host's to divide. Below it lie the module's constants. */
 export function memoryStart(): usize {
   return (__heap_base + 7) & ~7;
-}
-
-/** The FieldId that an ID on the wire stands for. */
-export function fieldMeaning(id: u32): FieldId {
-  return meaningOf(id);
 }

@@ -14,7 +14,7 @@ export function store32(at: usize, value: u32): void {
 
 /** The word that starts a message or a two-octet field, ready to store. */
 @inline export function headWord(first: u32, second: u32, number: u32): u32 {
-  return first | (second << 8) | ((number & 0xff00) << 8) | (number << 24);
+  return first | (second << 8) | (bswap(number) & 0xffff0000);
 }
 
 
@@ -29,9 +29,11 @@ export function copyBytes(to: usize, from: usize, length: usize): void {
     return;
   }
   // The last step may go over bytes already done, which saves a loop for the remainder.
-  const last = length - 8;
-  for (let done: usize = 0; done < last; done += 8) store<u64>(to + done, load<u64>(from + done));
-  store<u64>(to + last, load<u64>(from + last));
+  do {
+    length -= 8;
+    store<u64>(to + length, load<u64>(from + length));
+  } while (length > 8);
+  store<u64>(to, load<u64>(from));
 }
 
 export function sameBytes(one: usize, other: usize, length: usize): bool {

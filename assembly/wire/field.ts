@@ -42,7 +42,7 @@ export const LISTS = TEXT_LISTS | (1 << FieldId.Ssrcs) | (1 << FieldId.Locations
 }
 
 /** What an ID on the wire stands for. Release 13.0 numbered the fields from 102, and left out 107. */
-@inline export function meaningOf(id: u32): FieldId {
+export function meaningOf(id: u32): FieldId {
   if (id <= u32(FieldId.RevokeRequestUserId)) return id;
   if (id - 102 <= 4) return id - 102;
   return id - 108 <= 8 ? id - 103 : FieldId.Unknown;
@@ -58,27 +58,40 @@ export const LISTS = TEXT_LISTS | (1 << FieldId.Ssrcs) | (1 << FieldId.Locations
   return roundUpToWord(2 + length);
 }
 
+// A field's first word, its head, tells nearly all that there is to check. Each load costs a bounds check, so the
+// functions below take the head rather than the address.
+@inline export function octet(head: u32, index: u32): u32 {
+  return (head >> (index << 3)) & 255;
+}
+
 //   +--------+--------+--------+--------+
 //   |   11   | length |queueing|type len|   Track Info (8.2.3.13)
 //   :  participant type, zeros to a word:
 //   :  references, 32 bits each         :
 //   +--------+--------+--------+--------+
-@inline export function firstReference(track: usize): usize {
-  return track + 4 + roundUpToWord(load<u8>(track, 3));
+@inline export function referencesOffset(head: u32): usize {
+  return 4 + roundUpToWord(octet(head, 3));
 }
 
 /** The standard's wording leaves the type and its length out of the count, which makes the count odd. */
-@inline export function hasShortLength(track: usize): bool {
-  return (lengthOctet(track) & 1) != 0;
+@inline export function hasShortLength(head: u32): bool {
+  return (octet(head, 1) & 1) != 0;
 }
 
-/** The address after a field's value, before its zeros. Reads only the field's first word. */
+/** The bytes of a field up to the end of its value, without the zeros. */
+@inline export function unpaddedSize(id: FieldId, head: u32): usize {
+  const length = octet(head, 1);
+  if (id == FieldId.TrackInfo) {
+    if (hasShortLength(head)) return referencesOffset(head) + length - 1;
+  } else if (id == FieldId.Unknown) {
+    if (octet(head, 0) >= FIRST_LONG_ID) return 3 + ((length << 8) | octet(head, 2));
+  }
+  return 2 + length;
+}
+
 export function valueEnd(field: usize): usize {
-  const id: u32 = load<u8>(field);
-  if (id >= FIRST_LONG_ID) return field + 3 + load16(field + 1);
-  if (meaningOf(id) == FieldId.TrackInfo && hasShortLength(field))
-    return firstReference(field) + lengthOctet(field) - 1;
-  return field + 2 + lengthOctet(field);
+  const head = load<u32>(field);
+  return field + unpaddedSize(meaningOf(octet(head, 0)), head);
 }
 
 export function fieldAfter(field: usize): usize {
@@ -86,8 +99,8 @@ export function fieldAfter(field: usize): usize {
 }
 
 /** Some senders pad a message without setting the padding bit. The last octet may then be a count. */
-@inline export function isPadding(field: usize): bool {
-  return load<u32>(field) << 8 == 0;
+@inline export function isPadding(head: u32): bool {
+  return head << 8 == 0;
 }
 
 // Nibble n is the size of location type n: none, ECGI, tracking area, PLMN, MBMS area, MBSFN area, coordinates.
@@ -95,7 +108,7 @@ const LOCATION_SIZES = 0x6123570;
 const LAST_LOCATION_TYPE: u32 = 6;
 
 /** The bytes that follow the first octet of an entry in a list of texts or locations; -1 for an unknown location. */
-@inline export function entryLength(list: FieldId, firstOctet: u32): i32 {
+export function entryLength(list: FieldId, firstOctet: u32): i32 {
   if (list != FieldId.Locations) return firstOctet;
   return firstOctet > LAST_LOCATION_TYPE ? -1 : (LOCATION_SIZES >> (firstOctet << 2)) & 15;
 }
@@ -103,36 +116,36 @@ const LAST_LOCATION_TYPE: u32 = 6;
 /** checkValue's answer for a field that is sound, but that we cannot read. */
 export const NOT_UNDERSTOOD = 0;
 
-function checkEntries(id: FieldId, field: usize, end: usize): i32 {
+/** Walks the `count` entries of a list of texts or locations, whose value ends at `end`. */
+@inline function checkEntries(id: FieldId, field: usize, count: u32, end: usize): i32 {
   let entry = field + 3;
-  for (let left: u32 = load<u8>(field, 2); left; left--) {
+  for (; count; count--) {
     if (entry >= end) return Status.BadList;
-    const length = entryLength(id, load<u8>(entry));
+    const firstOctet: u32 = load<u8>(entry++);
+    if (firstOctet == 0) continue; // The most entries fit when they are empty, so this bounds the worst case.
+    const length = inline.always(entryLength(id, firstOctet));
     if (length < 0) return NOT_UNDERSTOOD;
-    entry += 1 + length;
+    entry += length;
   }
   return entry > end ? Status.BadList : Status.Ok;
 }
 
-
-@inline function okIf(fits: bool): Status {
-  return fits ? Status.Ok : Status.BadFieldLength;
-}
-
 /** Checks a value that lies inside its message: Status.Ok, NOT_UNDERSTOOD or a fault. After this no reader can fail. */
-export function checkValue(id: FieldId, field: usize): i32 {
-  const length = lengthOctet(field);
+@inline export function checkValue(id: FieldId, head: u32, field: usize): i32 {
+  const length = octet(head, 1);
+  const first = octet(head, 2);
+  if (isOneOf(id, LISTS)) {
+    if (length == 0) return Status.BadFieldLength;
+    if (id != FieldId.Ssrcs) return checkEntries(id, field, first, field + 2 + length);
+    // Senders put from none to three spare octets between the count and the SSRCs.
+    return (length - 1) >> 2 == first ? Status.Ok : Status.BadList;
+  }
   if (id == FieldId.Unknown) return NOT_UNDERSTOOD;
-  if (isOneOf(id, TEXTS)) return Status.Ok;
-  if (isOneOf(id, TWO_OCTETS)) return okIf(length == 2);
-  if (id == FieldId.Ssrc) return okIf(length == SSRC_LENGTH);
-  if (id == FieldId.RejectCause) return okIf(length >= 2);
-  const end = field + 2 + length;
-  if (id == FieldId.TrackInfo) return okIf((length & 3) == 1 || ((length & 3) == 2 && firstReference(field) <= end));
-  if (length == 0) return Status.BadFieldLength;
-  const first: u32 = load<u8>(field, 2);
-  if (id == FieldId.Location) return okIf(entryLength(FieldId.Locations, first) < i32(length));
-  // Senders put from none to three spare octets between the count and the SSRCs.
-  if (id == FieldId.Ssrcs) return (length - 1) >> 2 == first ? Status.Ok : Status.BadList;
-  return checkEntries(id, field, end);
+  let fits: bool;
+  if (id == FieldId.TrackInfo) fits = (length & 3) == 1 || ((length & 3) == 2 && referencesOffset(head) <= 2 + length);
+  else if (id == FieldId.Location)
+    fits = length > 0 && inline.always(entryLength(FieldId.Locations, first)) < i32(length);
+  else if (id == FieldId.Ssrc) fits = length == SSRC_LENGTH;
+  else fits = length == 2 || isOneOf(id, length > 2 ? TEXTS | (1 << FieldId.RejectCause) : TEXTS);
+  return fits ? Status.Ok : Status.BadFieldLength;
 }

@@ -8,9 +8,10 @@
 //   :                            fields                             :
 //   +---------------------------------------------------------------+
 
-import { FieldId, Limit, MessageRecord, MessageType, Status, WireFlag } from "../abi";
+import { FieldId, Limit, MessageRecord, MessageType, Status } from "../abi";
 import { load16, load32, roundUpToWord } from "./bytes";
 import {
+  NOT_UNDERSTOOD,
   TEXTS,
   TWO_OCTETS,
   checkValue,
@@ -19,13 +20,16 @@ import {
   isPadding,
   lengthOctet,
   meaningOf,
-  valueEnd,
+  octet,
+  unpaddedSize,
 } from "./field";
 
 export const VERSION_2 = 0x80;
 export const RTCP_APP = 204;
 export const NAME = 0x5450434d; // "MCPT", loaded little-endian
+const VERSION_BITS = 0xc0;
 const PADDING_BIT = 0x20;
+const PLAIN = TEXTS | TWO_OCTETS;
 
 /** A view of a checked message, which stays where it arrived. MessageRecord gives the layout. */
 @unmanaged
@@ -87,35 +91,93 @@ export class Message {
   }
 }
 
-/** Checks every field and notes where the first of each kind is. */
+
+@inline function setField(message: Message, id: FieldId, field: usize): void {
+  store<usize>(changetype<usize>(message) + (id << 2), field, MessageRecord.Index);
+}
+
+/** Checks every field, and notes where the first of each kind is. */
 @inline function indexFields(message: Message, field: usize, end: usize): Status {
   let present = 0;
-  while (field < end) {
-    const id = meaningOf(load<u8>(field));
-    const length = lengthOctet(field);
-    let size: usize = 4;
-    let verdict: i32 = Status.Ok;
-    // Nearly every field is two octets or a text, so those do without a call.
-    if (isOneOf(id, length == 2 ? TWO_OCTETS | TEXTS : TEXTS)) {
-      if (field + 2 + length > end) return Status.FieldOverrun;
-      size = fieldSize(length);
-    } else if (isPadding(field)) {
-      verdict = 0;
-    } else {
-      const last = valueEnd(field);
-      if (last > end) return Status.FieldOverrun;
-      verdict = checkValue(id, field);
-      if (verdict < 0) return verdict;
-      size = roundUpToWord(last - field);
-    }
-    if (verdict && !isOneOf(id, present)) {
-      present |= 1 << id;
-      store<usize>(changetype<usize>(message) + (id << 2), field, MessageRecord.Index);
-    }
-    field += size;
+  for (let size: usize = 0; field < end; field += roundUpToWord(size)) {
+    const head = load<u32>(field);
+    size = 4;
+    if (isPadding(head)) continue;
+    const id = inline.always(meaningOf(octet(head, 0)));
+    size = unpaddedSize(id, head);
+    if (field + size > end) return Status.FieldOverrun;
+    const verdict = checkValue(id, head, field);
+    if (verdict < 0) return verdict;
+    if (verdict == NOT_UNDERSTOOD) continue;
+    if (isOneOf(id, present)) continue;
+    present |= 1 << id;
+    setField(message, id, field);
   }
+  message.end = end;
   message.present = present;
   return Status.Ok;
+}
+
+/** As indexFields, if there are only texts and two-octet numbers, and each comes once. Otherwise returns false. */
+@inline function indexPlainFields(message: Message, field: usize, end: usize): bool {
+  let barred = ~PLAIN;
+  while (field < end) {
+    const head: u32 = load<u16>(field);
+    let id = head - (2 << 8); // Under 32 only if the length is 2.
+    let size: usize = 4;
+    if (id >= 32) {
+      id = octet(head, 0);
+      size = fieldSize(head >> 8);
+      if (id >= 32 || !isOneOf(id, TEXTS)) return false;
+    }
+    if (isOneOf(id, barred)) return false;
+    barred |= 1 << id;
+    setField(message, id, field);
+    field += size;
+  }
+  message.present = barred & PLAIN;
+  return field == end;
+}
+
+
+@inline function packetSize(head: u32): usize {
+  return ((bswap(head) & 0xffff) + 1) << 2;
+}
+
+/** Of an APP packet. The types 12 and 13 are not defined. */
+@inline function isFloorMessage(at: usize, head: u32): bool {
+  return load<u32>(at, 8) == NAME && (head & 14) != 12;
+}
+
+/** Checks the first RTCP packet in `length` bytes, or all of them. Returns the number of bytes checked, or a fault. */
+function checkPackets(message: Message, start: usize, length: usize, all: bool): i32 {
+  const stop = start + length;
+  let at = start;
+  do {
+    if (stop - at < 4) return Status.Truncated;
+    const head = load<u32>(at);
+    if ((head & VERSION_BITS) != VERSION_2) return Status.BadVersion;
+    if (octet(head, 1) >> 5 != RTCP_APP >> 5) return Status.NotRtcp; // RFC 5761, 4: from 192 to 223
+    const size = packetSize(head);
+    const isApp = octet(head, 1) == RTCP_APP;
+    if (size > stop - at || (isApp && size < usize(Limit.Header))) return Status.Truncated;
+    if (isApp && isFloorMessage(at, head)) {
+      let end = at + size;
+      if (head & PADDING_BIT) {
+        const padding: usize = load<u8>(end - 1);
+        if (padding - 1 >= size - Limit.Header) return Status.BadPadding;
+        end -= padding;
+      }
+      const status = indexFields(message, at + Limit.Header, end);
+      if (status < 0) return status;
+    } else {
+      message.type = MessageType.None;
+    }
+    // No packet starts with a zero, so zeros after this one are padding too.
+    at += size;
+    while (at < stop && load<u8>(at) == 0) at++;
+  } while (all && at < stop);
+  return i32(at - start);
 }
 
 /**
@@ -123,36 +185,20 @@ export class Message {
  * Returns the number of bytes up to the next packet, or a fault.
  */
 export function decodeMessage(message: Message, at: usize, length: usize): i32 {
-  if (length < 4) return Status.Truncated;
-  const first: u32 = load<u8>(at);
-  const packetType: u32 = load<u8>(at, 1);
-  if (first >> 6 != 2) return Status.BadVersion;
-  if (packetType - 192 > 31) return Status.NotRtcp; // RFC 5761, 4
-  let size: usize = (load16(at + 2) + 1) << 2;
-  if (size > length || (packetType == RTCP_APP && size < usize(Limit.Header))) return Status.Truncated;
-
-  const type = first & 15;
-  if (packetType == RTCP_APP && load<u32>(at, 8) == NAME && type - 12 > 1) {
+  if (length >= usize(Limit.Header)) {
+    const head = load<u32>(at);
     const fields = at + Limit.Header;
-    let end = at + size;
-    if (first & PADDING_BIT) {
-      const padding: usize = load<u8>(end - 1);
-      if (padding == 0 || padding > end - fields) return Status.BadPadding;
-      end -= padding;
-    }
-    message.type = type;
-    message.ackRequired = u32((first & WireFlag.AckRequired) != 0);
+    const end = at + length;
     message.ssrc = bswap(load<u32>(at, 4));
+    message.type = head & 15;
+    message.ackRequired = (head >> 4) & 1;
     message.fields = fields;
     message.end = end;
-    const status = indexFields(message, fields, end);
-    if (status < 0) return status;
-  } else {
-    message.type = MessageType.None;
+    // Nearly every datagram is one unpadded message of plain fields, which takes half the work.
+    const isAlone = (head & 0xffe0) == (VERSION_2 | (RTCP_APP << 8)) && packetSize(head) == length;
+    if (isAlone && isFloorMessage(at, head) && indexPlainFields(message, fields, end)) return i32(length);
   }
-  // No packet starts with a zero, so zeros after this one are padding too.
-  while (size < length && load<u8>(at + size) == 0) size++;
-  return i32(size);
+  return checkPackets(message, at, length, false);
 }
 
 /**
@@ -162,7 +208,7 @@ export function decodeMessage(message: Message, at: usize, length: usize): i32 {
 export function decodeFirst(message: Message, spare: Message, at: usize, length: usize): i32 {
   if (length > usize(Limit.ReceivedDatagram)) return Status.TooLong;
   const first = decodeMessage(message, at, length);
-  let size = first;
-  while (size > 0 && (length -= size)) size = decodeMessage(spare, (at += size), length);
-  return size < 0 ? size : first;
+  if (usize(first) >= length) return first; // A fault, or nothing follows.
+  const rest = checkPackets(spare, at + first, length - first, true);
+  return rest < 0 ? rest : first;
 }

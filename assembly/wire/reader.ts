@@ -5,16 +5,15 @@ import { load16, load32 } from "./bytes";
 import {
   FIRST_LONG_ID,
   LISTS,
-  NOT_UNDERSTOOD,
   TWO_OCTETS,
-  checkValue,
   entryLength,
   fieldAfter,
-  firstReference,
   hasShortLength,
   isOneOf,
   isPadding,
   meaningOf,
+  octet,
+  referencesOffset,
   valueEnd,
 } from "./field";
 
@@ -30,16 +29,24 @@ export class Field {
   itemsLeft: usize;
 }
 
+function knowsLocations(entry: usize, count: u32): bool {
+  let length = 0;
+  while (count-- && (length = entryLength(FieldId.Locations, load<u8>(entry))) >= 0) entry += 1 + length;
+  return length >= 0;
+}
+
 /** Reads the field at `at`. Returns the address of the next, or 0 if there was none before `end`. */
 export function readField(field: Field, at: usize, end: usize): usize {
-  while (at < end && isPadding(at)) at += 4;
+  while (at < end && isPadding(load<u32>(at))) at += 4;
   if (at >= end) return 0;
 
-  const id: u32 = load<u8>(at);
-  const meaning = checkValue(meaningOf(id), at) == NOT_UNDERSTOOD ? FieldId.Unknown : meaningOf(id);
-  const firstOctet: u32 = load<u8>(at, 2);
+  const head = load<u32>(at);
+  const id = octet(head, 0);
+  const firstOctet = octet(head, 2);
+  let meaning = meaningOf(id);
   let bytes = at + 2 + usize(id >= FIRST_LONG_ID);
   let last = valueEnd(at);
+  if (meaning == FieldId.Locations && !knowsLocations(at + 3, firstOctet)) meaning = FieldId.Unknown;
   let number: u32 = 0;
   let items: usize = 0;
   if (isOneOf(meaning, TWO_OCTETS | (1 << FieldId.RejectCause))) {
@@ -52,11 +59,11 @@ export function readField(field: Field, at: usize, end: usize): usize {
     number = firstOctet;
     bytes++;
   } else if (meaning == FieldId.TrackInfo) {
-    number = firstOctet | (hasShortLength(at) ? WireFlag.ShortTrackLength : 0);
-    field.nextItem = firstReference(at);
+    number = firstOctet | (hasShortLength(head) ? WireFlag.ShortTrackLength : 0);
+    field.nextItem = at + referencesOffset(head);
     items = (last - field.nextItem) >> 2;
     bytes += 2;
-    last = bytes + load<u8>(at, 3);
+    last = bytes + octet(head, 3);
   } else if (isOneOf(meaning, LISTS)) {
     items = firstOctet;
     field.nextItem = meaning == FieldId.Ssrcs ? last - (items << 2) : bytes + 1;

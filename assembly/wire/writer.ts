@@ -53,14 +53,18 @@ export function writeText(at: usize, id: u32, bytes: usize, length: usize): usiz
 
 /** Writes any field, as readField would give it back; a list starts empty. Returns the next address, or a fault. */
 export function writeField(at: usize, flaggedId: u32, number: u32, bytes: usize, length: usize): isize {
+  // Nearly every field is a two-octet number or a text, under today's ID.
+  if (flaggedId >= 32) return writeAnyField(at, flaggedId, number, bytes, length);
+  if (isOneOf(flaggedId, TWO_OCTETS)) return writeNumber(at, flaggedId, number);
+  if (length > LONGEST_VALUE) return Status.TooLong;
+  if (isOneOf(flaggedId, TEXTS)) return writeText(at, flaggedId, bytes, length);
+  return writeAnyField(at, flaggedId, number, bytes, length);
+}
+
+function writeAnyField(at: usize, flaggedId: u32, number: u32, bytes: usize, length: usize): isize {
   const id = flaggedId & 255;
   const meaning = meaningOf(flaggedId);
   if (isOneOf(meaning, TWO_OCTETS)) return writeNumber(at, id, number);
-  if (isOneOf(meaning, TEXTS) && length <= LONGEST_VALUE) return writeText(at, id, bytes, length);
-  return writeRareField(at, id, meaning, number, bytes, length);
-}
-
-function writeRareField(at: usize, id: u32, meaning: FieldId, number: u32, bytes: usize, length: usize): isize {
   if (meaning == FieldId.Ssrc) return writeSsrc(at, number);
   if (length > 0xffff) return Status.TooLong;
   if (id >= FIRST_LONG_ID) return writePadded(at, (headWord(0, 0, u32(length)) >> 8) | id, 3, bytes, length);

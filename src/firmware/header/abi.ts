@@ -60,22 +60,22 @@ export function readAbi(): Abi {
   );
   const checker = program.getTypeChecker();
 
-  function exportsOf(file: string): ts.Declaration[] {
+  /** By the name under which the file exports them. */
+  function exportsOf(file: string): [string, ts.Declaration][] {
     const module = checker.getSymbolAtLocation(program.getSourceFile(FOLDER + file) as ts.SourceFile) as ts.Symbol;
-    return checker
-      .getExportsOfModule(module)
-      .map((symbol) => (symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol))
-      .flatMap((symbol) => symbol.valueDeclaration ?? []);
+    return checker.getExportsOfModule(module).map((symbol) => {
+      const original = symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol;
+      return [symbol.name, original.valueDeclaration as ts.Declaration];
+    });
   }
 
   const isNumbers = (file: string): boolean => file.endsWith("abi.ts");
-  const numbers = files.filter(isNumbers).flatMap(exportsOf);
-  const codec = exportsOf("codec.ts");
+  const numbers = files.filter(isNumbers).flatMap((file) => exportsOf(file).map(([, node]) => node));
+  const codec = new Map(exportsOf("codec.ts"));
   const ownExports = (file: string): Signature[] =>
-    exportsOf(file)
-      .filter((node) => file === "codec.ts" || !codec.includes(node))
-      .filter(ts.isFunctionDeclaration)
-      .map(signature);
+    exportsOf(file).flatMap(([name, node]) =>
+      ts.isFunctionDeclaration(node) && (file === "codec.ts" || !codec.has(name)) ? { ...signature(node), name } : [],
+    );
   return {
     constants: numbers.filter(ts.isVariableDeclaration).map((node) => constant(checker, node)),
     enumerations: numbers
