@@ -1,0 +1,45 @@
+// Builds a shipped module for this machine's own processor: wasm2c turns it into C, and a C compiler does the rest.
+
+import { execFile } from "node:child_process";
+import { existsSync, realpathSync } from "node:fs";
+import { delimiter, join } from "node:path";
+import { promisify } from "node:util";
+import { InputError } from "../../core/errors.js";
+import { builtFile } from "../../modules.js";
+
+export type ModuleName = "radio" | "server";
+
+/** Compares each address with the memory's size. On a 64-bit system wasm2c would otherwise rely on guard pages. */
+export const EXPLICIT_CHECKS = "-DWASM_RT_MEMCHECK_SIGNAL_HANDLER=0";
+
+const run = promisify(execFile);
+
+function locate(program: string): string {
+  const path = (process.env.PATH ?? "")
+    .split(delimiter)
+    .map((folder) => join(folder, program))
+    .find(existsSync);
+  if (!path) throw new InputError(`a native build needs ${program}, which is not on the PATH`);
+  return path;
+}
+
+/**
+ * Writes MODULE.c and MODULE.h into `folder`, and compiles them with wasm2c's runtime and `args`, which may name more
+ * sources. Returns the path of the result.
+ */
+export async function buildNative(
+  module: ModuleName,
+  folder: string,
+  compiler: string,
+  args: string[],
+): Promise<string> {
+  const wasm2c = realpathSync(locate("wasm2c"));
+  const prefix = join(wasm2c, "../..");
+  const runtime = join(prefix, "share/wabt/wasm2c");
+  const source = join(folder, `${module}.c`);
+  const result = join(folder, module);
+  await run(wasm2c, [builtFile(`${module}.wasm`), "-n", module, "-o", source]);
+  const includes = [folder, builtFile(""), runtime, join(prefix, "include")].map((path) => `-I${path}`);
+  await run(locate(compiler), [...includes, source, join(runtime, "wasm-rt-impl.c"), ...args, "-o", result]);
+  return result;
+}
