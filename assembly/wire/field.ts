@@ -7,7 +7,7 @@
 //   +--------+--------+--------+--------+
 
 import { FieldId, Status } from "../abi";
-import { load16, roundUpToWord } from "./bytes";
+import { roundUpToWord } from "./bytes";
 
 export const FIRST_LONG_ID: u32 = 192;
 export const LONGEST_VALUE: usize = 255;
