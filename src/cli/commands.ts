@@ -2,6 +2,7 @@ import type { Command } from "./command.js";
 
 /** Each command is loaded only when it runs. */
 export const commands = new Map<string, { summary: string; load: () => Promise<Command> }>([
+  ["demo", { summary: "Run a live call between three radios", load: () => import("./demo.js") }],
   ["radio", { summary: "Run one handset", load: () => import("./radio.js") }],
   ["decode", { summary: "Print the floor messages in a capture or in hex", load: () => import("./decode.js") }],
   ["encode", { summary: "Turn JSON lines into hex datagrams", load: () => import("./encode.js") }],

@@ -61,7 +61,7 @@ export function describeEvent(event: HandsetEvent): string | undefined {
     case "grant-offered":
       return `your turn: press within ${seconds(event.timeLeft)}`;
     case "talker":
-      return `${nameOf(event)} is talking`;
+      return `${nameOf(event)} has the floor`;
     case "talker-finished":
       return "the talker has finished";
     case "overridden":

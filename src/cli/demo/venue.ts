@@ -1,0 +1,30 @@
+import type { HandsetConfig } from "../../handset/config.js";
+import type { Crossing } from "../../handset/network.js";
+import { type Endpoint, formatAddress } from "../../net/address.js";
+
+/** One of the demo's radios, before it starts. */
+export interface Member {
+  userId: string;
+  ssrc: number;
+  listen: Endpoint;
+}
+
+/** How the demo's radios reach each other. */
+export interface Venue {
+  /** Completes "Three radios on loopback, …". */
+  title: string;
+  settingsFor(member: Member): Partial<HandsetConfig>;
+  /** The capture takes what each radio sends. Where there is a server, it must also take what each receives. */
+  captures(crossing: Crossing): boolean;
+  close?(): void | Promise<void>;
+}
+
+export type OpenVenue = (members: Member[]) => Venue | Promise<Venue>;
+
+export const offNetwork: OpenVenue = (members) => ({
+  title: "with no server",
+  settingsFor: (member) => ({
+    peers: members.filter((other) => other !== member).map(({ listen }) => formatAddress(listen)),
+  }),
+  captures: ({ sent }) => sent,
+});
