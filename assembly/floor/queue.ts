@@ -19,6 +19,12 @@ export class Requester {
   }
 
 
+  /** For QueueOf, which cannot reach a static member. */
+  @inline get stride(): i32 {
+    return Requester.size;
+  }
+
+
   @inline get bytes(): usize {
     return changetype<usize>(this) + offsetof<Requester>();
   }
@@ -38,17 +44,12 @@ export class Requester {
 /**
  * Requests in the order in which they will be granted. Only the slot numbers move: the first `length` are in use.
  *
- *   | length | capacity | slot number × capacity | Requester × capacity |
+ *   | length | capacity | slot number × capacity | Entry × capacity |
  */
 @unmanaged
-export class Queue {
+export class QueueOf<Entry> {
   length: i32;
   capacity: i32;
-
-
-  @inline static size(capacity: i32): i32 {
-    return offsetof<Queue>() + capacity * (4 + Requester.size);
-  }
 
   init(capacity: i32): void {
     this.length = 0;
@@ -62,8 +63,9 @@ export class Queue {
   }
 
   /** `index` counts from 0. */
-  at(index: i32): Requester {
-    return changetype<Requester>(this.slotNumber(this.capacity) + load<u32>(this.slotNumber(index)) * Requester.size);
+  at(index: i32): Entry {
+    const stride = changetype<Entry>(0).stride;
+    return changetype<Entry>(this.slotNumber(this.capacity) + load<u32>(this.slotNumber(index)) * stride);
   }
 
   /** The index for a new request: behind every one of the same rank or higher. */
@@ -74,7 +76,7 @@ export class Queue {
   }
 
   /** Makes room in a queue that is not full, and returns the entry to fill in. */
-  insert(index: i32): Requester {
+  insert(index: i32): Entry {
     this.move(this.length++, index);
     return this.at(index);
   }
@@ -85,7 +87,7 @@ export class Queue {
 
 
   @inline private slotNumber(index: i32): usize {
-    return changetype<usize>(this) + offsetof<Queue>() + (index << 2);
+    return changetype<usize>(this) + offsetof<QueueOf<Entry>>() + (index << 2);
   }
 
   private move(from: i32, to: i32): void {
@@ -95,5 +97,13 @@ export class Queue {
     const moved = load<u32>(at);
     for (; at != last; at += step) store<u32>(at, load<u32>(at + step));
     store<u32>(last, moved);
+  }
+}
+
+
+@unmanaged
+export class Queue extends QueueOf<Requester> {
+  @inline static size(capacity: i32): i32 {
+    return offsetof<Queue>() + capacity * (4 + Requester.size);
   }
 }

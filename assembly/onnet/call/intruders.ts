@@ -1,0 +1,52 @@
+// 'U: not permitted but sends media' (6.3.5.7). Each member has a T8 of its own, and the call's timer follows the first.
+
+import { RevokeCause } from "../../abi";
+import { CallOutput, CallSetting } from "../../server-abi";
+import { Call } from "./call";
+import { Member } from "./member";
+import { sendFloorState, sendRevoke } from "./messages";
+import { Timer } from "./settings";
+
+function watch(call: Call, member: Member): void {
+  const timers = call.timers;
+  const isFirst = i32(member.revokeDeadline - call.now) < timers.left(Timer.MediaT8, call.now);
+  if (isFirst || !timers.isRunning(Timer.MediaT8)) timers.start(Timer.MediaT8, member.revokeDeadline);
+}
+
+function revokeAgain(call: Call, member: Member): void {
+  call.asker.reset(member, 0);
+  sendRevoke(call, call.asker, member.revokeCause);
+  member.revokes++;
+  member.revokeDeadline = call.now + call.setting(CallSetting.T8);
+}
+
+/** Tells a member without the floor to stop, until it releases. */
+export function silence(call: Call, member: Member, cause: RevokeCause): void {
+  // A function whose other user talks would take the Floor Revoke to be for that one.
+  if (member.sendsMedia || member == call.talker.holder || member == call.overrider.holder) return;
+  member.revokeCause = cause;
+  member.revokes = 0;
+  revokeAgain(call, member);
+  watch(call, member);
+  call.tell(CallOutput.Revoked, member, cause);
+}
+
+function expire(call: Call, member: Member): void {
+  if (member.revokes < call.setting(CallSetting.C8)) return revokeAgain(call, member);
+  member.revokeCause = 0;
+  call.tell(CallOutput.Unresponsive, member, 0);
+  call.asker.reset(member, 0);
+  sendFloorState(call, call.asker);
+}
+
+/** Serves one member a turn, so that the outbox stays bounded. */
+export function expireMediaT8(call: Call): void {
+  let served = false;
+  for (let member = call.first; member; member = member!.next) {
+    if (!served && member.sendsMedia && i32(member.revokeDeadline - call.now) <= 0) {
+      served = true;
+      expire(call, member);
+    }
+    if (member.sendsMedia) watch(call, member);
+  }
+}

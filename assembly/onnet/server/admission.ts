@@ -1,0 +1,94 @@
+// What becomes of a Floor Request from someone who does not have the floor.
+
+import { CallType, DenyCause } from "../../abi";
+import { CallOutput, CallSetting, MemberFlag, PolicyOutcome } from "../../server-abi";
+import { Call } from "../call/call";
+import { Claim } from "../call/claim";
+import { deny, sendPosition } from "../call/messages";
+import { enterTaken, preempt } from "./general";
+
+/** A denied user no longer waits, so any earlier request goes too. */
+function refuse(call: Call, user: Claim, cause: DenyCause): void {
+  call.queue.drop(user);
+  deny(call, user, cause);
+}
+
+/** Refuses a request that could never be granted, and returns true. */
+export function isBarred(call: Call, user: Claim): bool {
+  const member = user.member;
+  if (member.is(MemberFlag.ReceiveOnly) || (call.isBroadcast && !member.is(MemberFlag.Initiator))) {
+    refuse(call, user, DenyCause.ReceiveOnly);
+  } else if (!user.fitsSeat) {
+    call.tell(CallOutput.ReferencesFull, member, 0);
+    refuse(call, user, DenyCause.NoResources);
+  } else {
+    return false;
+  }
+  return true;
+}
+
+/** Step 8 of 6.3.5.4.4. A request that is there already keeps its place, unless its rank has changed. */
+export function enqueue(call: Call, user: Claim): void {
+  const queue = call.queue;
+  if (!isQueuedAlike(call, user)) {
+    queue.drop(user);
+    if (queue.isFull) return deny(call, user, DenyCause.QueueFull);
+    // The one for whom the talker is being revoked stays in front.
+    const least = i32(queue.length > 0 && queue.at(0).isPreemptive && queue.at(0).level >= user.level);
+    const index = max(queue.placeFor(user.rank), least);
+    queue.insert(index).copy(user);
+    call.tell(CallOutput.Queued, user.holder, index + 1);
+  }
+  if (user.mayQueue) sendPosition(call, user);
+}
+
+function isQueuedAlike(call: Call, user: Claim): bool {
+  const index = call.queue.find(user);
+  return index >= 0 && call.queue.at(index).rank == user.rank;
+}
+
+/** The standard knows one pre-emptive level. Where the policy has several, a higher one pre-empts a lower. */
+function outranks(user: Claim, other: Claim): bool {
+  return user.level > other.level || (user.level == other.level && !other.isPreemptive);
+}
+
+/** Step 5 of 6.3.5.4.4. */
+function mayPreempt(call: Call, user: Claim): bool {
+  if (!user.isPreemptive || !outranks(user, call.talker)) return false;
+  if (call.isDual && !outranks(user, call.overrider)) return false;
+  for (let index = 0; index < call.queue.length; index++) {
+    const waiting = call.queue.at(index);
+    if (!waiting.isSameUser(user) && !outranks(user, waiting)) return false;
+  }
+  return true;
+}
+
+/** 6.3.5.3.4, 6.3.4.3.3 */
+export function admitWhileIdle(call: Call, user: Claim): void {
+  const isAlone = call.first == call.last && !user.member.is(MemberFlag.NonControlling);
+  if (isAlone && !(call.isBroadcast && !user.member.is(MemberFlag.Initiator))) {
+    deny(call, user, DenyCause.OnlyOneParticipant);
+  } else if (!isBarred(call, user)) {
+    enterTaken(call, user, false);
+  }
+}
+
+/** 6.3.5.4.4. A client that negotiated either queueing or a priority gets the third paragraph. */
+export function admitWhileTaken(call: Call, user: Claim): void {
+  const cutsIn = call.has(CallSetting.AudioCutIn);
+  const negotiated = user.member.is(MemberFlag.Queueing | MemberFlag.Priority);
+  if (!cutsIn && call.isBroadcast) return refuse(call, user, DenyCause.ReceiveOnly); // second paragraph
+  if (!cutsIn && !negotiated && user.callType == CallType.Normal) return refuse(call, user, DenyCause.FloorTaken); // first
+  if (isBarred(call, user)) return; // step 2
+  if (!cutsIn && isQueuedAlike(call, user)) return enqueue(call, user); // steps 3 and 4
+  if (cutsIn || mayPreempt(call, user)) return preempt(call, user); // step 5
+  if (!user.mayQueue || user.outcome == PolicyOutcome.Reject) return refuse(call, user, DenyCause.FloorTaken); // 6, 7
+  enqueue(call, user); // step 8
+}
+
+/** 'U: not permitted and initiating' (6.3.5.10) */
+export function admitWhileInitialising(call: Call, user: Claim): void {
+  if (isBarred(call, user)) return;
+  if (user.mayQueue || isQueuedAlike(call, user)) enqueue(call, user);
+  else refuse(call, user, DenyCause.FloorTaken);
+}

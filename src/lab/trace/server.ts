@@ -1,0 +1,99 @@
+// A floor control server with one call, driven by trace lines.
+
+import { Limit } from "../../../assembly/abi.js";
+import { fromHex, hex } from "../../core/hex.js";
+import { LARGEST_DATAGRAM } from "../../core/instance.js";
+import { decimal, object, oneOf, optional, record, text, uint32 } from "../../core/schema.js";
+import { serverShape } from "../../core/server-config.js";
+import type { ServerEvent } from "../../core/server-events.js";
+import { COMMAND_SHAPES, type ServerInput } from "../../core/server-inputs.js";
+import type { ServerCore } from "../../core/server.js";
+import { legOfAnswer } from "../../sdp/leg.js";
+import { flatMessage, flatten, unflatten } from "./flat.js";
+import type { TraceOutput, TracePlayer } from "./lines.js";
+
+const call = "trace";
+/** The standard's tables to the letter, and room for any call. */
+const DEFAULTS = { revokeIdleMedia: false, queueCapacity: Limit.QueueCapacity, maxMembers: 0xffff };
+/** T4 repeats for as long as nothing happens, so a longer gap would take long to play. */
+const LONGEST_GAP = 2 ** 31;
+
+const { affiliated, required, temporaryGroup } = COMMAND_SHAPES["call-start"];
+const checkConfig = record({ ...serverShape, affiliated, required, temporaryGroup });
+const commands = ["join", "update", "leave", "cancel", "revoke", "proceed", "call-type", "call-releasing"];
+const inputName = oneOf([...commands, "message", "datagram", "media", "tick", "end"]);
+const fmtpText = optional(text(0, 8192));
+const messageDetails = record({ message: flatMessage });
+const datagramDetails = record({ ssrc: uint32, hex: hex(LARGEST_DATAGRAM) });
+const mediaDetails = record({ ssrc: uint32 });
+
+function outputLines(core: ServerCore, t: number, events: ServerEvent[]): TraceOutput[] {
+  return events.flatMap((event): TraceOutput[] => {
+    if (event.event !== "send") return [{ t, out: "event", ...event }];
+    const to = Number(event.to);
+    return core.decode(event.datagram).map((message) => ({ t, out: "message", to, message: flatten(message) }));
+  });
+}
+
+export function serverPlayer(core: ServerCore, config: unknown): TracePlayer {
+  const { affiliated, required, temporaryGroup, ...settings } = checkConfig(config, "");
+  const server = core.createServer({ ...DEFAULTS, ...settings });
+  server.handle(0, { in: "call-start", call, affiliated, required, temporaryGroup });
+  /** Each member, by every SSRC that it may use: its own, mc_floor_ssrc and mc_ssrc. */
+  const members = new Map<number, number>();
+  const pending: TraceOutput[] = [];
+  let now = 0;
+
+  function run(t: number, input: ServerInput): void {
+    const { events, forwardTo } = server.handle(t, input);
+    for (const output of outputLines(core, t, events)) pending.push(output);
+    if (input.in === "media" && forwardTo.length) {
+      pending.push({ t, out: "event", event: "forward", ssrc: input.ssrc, to: forwardTo });
+    }
+  }
+
+  function command(name: string, { fmtp, ...details }: Record<string, unknown>): void {
+    const parameters = fmtpText(fmtp, "fmtp");
+    const { receiveSsrc, ...leg } = parameters === undefined ? {} : legOfAnswer(parameters);
+    const input = { in: name, ...leg, ...details, call } as ServerInput & { ssrc: number; audioSsrc?: number };
+    if (name === "leave" && !members.has(uint32(input.ssrc, "ssrc"))) return;
+    run(now, input);
+    if (name === "leave") {
+      for (const [alias, member] of members) if (member === input.ssrc) members.delete(alias);
+    } else if (name === "join" || name === "update") {
+      for (const alias of [receiveSsrc, input.audioSsrc, input.ssrc]) if (alias !== undefined) members.set(alias, input.ssrc);
+    }
+  }
+
+  /** What comes from anyone who is not a participant is ignored. */
+  function receive(ssrc: number, datagram?: Uint8Array): void {
+    const from = members.get(ssrc);
+    if (from === undefined) return;
+    run(now, datagram ? { in: "datagram", call, from, datagram } : { in: "media", call, from, ssrc });
+  }
+
+  function take(name: string, details: Record<string, unknown>): void {
+    if (name === "message") {
+      const { message } = messageDetails(details, "");
+      receive(message.ssrc, core.encode(unflatten(message)));
+    } else if (name === "datagram") {
+      const { ssrc, hex: digits } = datagramDetails(details, "");
+      receive(ssrc, fromHex(digits));
+    } else if (name === "media") {
+      receive(mediaDetails(details, "").ssrc);
+    } else if (commands.includes(name)) {
+      command(name, details);
+    }
+  }
+
+  return {
+    step(line) {
+      const { t, in: given, ...details } = object(line, "the line");
+      const name = inputName(given, "in");
+      now = decimal(now, now + LONGEST_GAP)(t, "t");
+      for (let due; (due = server.deadline) !== undefined && due <= now;) run(due, { in: "tick" });
+      take(name, details); // If the line is refused, what the timers gave comes with the next one.
+      return pending.splice(0);
+    },
+  };
+}
