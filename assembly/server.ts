@@ -150,7 +150,8 @@ export function callReceive(call: Call, now: u32, member: Member | null, datagra
   if (!isIn(call, member)) return ServerStatus.NotMember;
   if (timerFires(call, now)) return Status.TimerFired;
   const used = decodeFirst(call.message, changetype<Message>(call.outbox.free), datagram, length);
-  if (used > 0 && call.message.type != MessageType.None && isRunning(call)) takeMessage(call, changetype<Member>(member));
+  if (used > 0 && call.message.type != MessageType.None && isRunning(call))
+    takeMessage(call, changetype<Member>(member));
   return used;
 }
 

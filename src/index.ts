@@ -3,7 +3,7 @@ export * from "./sdp/index.js";
 export type { FlatMessage } from "./lab/trace/flat.js";
 export type { TraceInput, TraceOutput, TracePlayer } from "./lab/trace/lines.js";
 export { type TracePlayerOptions, createTracePlayer } from "./lab/trace/player.js";
-export { loadRadioCore } from "./modules.js";
+export { loadRadioCore, loadServerCore } from "./modules.js";
 export type { HandsetConfig } from "./handset/config.js";
 export type { TimedEvent as HandsetEvent } from "./handset/events.js";
 export { type Handset, type HandsetOptions, startHandset } from "./handset/handset.js";

@@ -3,6 +3,7 @@
 import { readFile } from "node:fs/promises";
 import { fileURLToPath } from "node:url";
 import { type RadioCore, bindRadioCore } from "./core/radio-core.js";
+import { type ServerCore, bindServerCore } from "./core/server.js";
 
 const compiled = new Map<string, Promise<WebAssembly.Module>>();
 
@@ -20,4 +21,8 @@ export async function instantiate(name: "radio.wasm" | "server.wasm"): Promise<W
 
 export async function loadRadioCore(): Promise<RadioCore> {
   return bindRadioCore(await instantiate("radio.wasm"));
+}
+
+export async function loadServerCore(): Promise<ServerCore> {
+  return bindServerCore(await instantiate("server.wasm"));
 }

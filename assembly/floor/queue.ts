@@ -18,7 +18,6 @@ export class Requester {
     return offsetof<Requester>() + 256;
   }
 
-
   /** For QueueOf, which cannot reach a static member. */
   @inline get stride(): i32 {
     return Requester.size;
@@ -103,6 +102,7 @@ export class QueueOf<Entry> {
 
 @unmanaged
 export class Queue extends QueueOf<Requester> {
+
   @inline static size(capacity: i32): i32 {
     return offsetof<Queue>() + capacity * (4 + Requester.size);
   }

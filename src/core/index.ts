@@ -7,3 +7,8 @@ export { type RadioCore, bindRadioCore } from "./radio-core.js";
 export type { RadioEvent, RadioState } from "./radio-events.js";
 export type { RadioInput } from "./radio-inputs.js";
 export type { Outcome, Radio } from "./radio.js";
+export type { ServerConfig } from "./server-config.js";
+export type { ServerEvent } from "./server-events.js";
+export type { CallStatus, ServerOutcome } from "./server-exports.js";
+export type { ServerInput } from "./server-inputs.js";
+export { type FloorServer, type ServerCore, bindServerCore } from "./server.js";

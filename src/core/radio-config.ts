@@ -6,7 +6,7 @@ export const CALL_TYPES = {
   "imminent-peril": CallType.ImminentPeril,
   emergency: CallType.Emergency,
 } as const;
-const CALL_KINDS = { group: CallKind.Group, private: CallKind.Private, broadcast: CallKind.Broadcast } as const;
+export const CALL_KINDS = { group: CallKind.Group, private: CallKind.Private, broadcast: CallKind.Broadcast } as const;
 
 export type CallTypeName = keyof typeof CALL_TYPES;
 export type TimerName = Extract<keyof typeof Setting, `T${number}`>;

@@ -192,7 +192,15 @@ export class WasmCall implements Scheduled {
     this.peers.set(member.address, peer);
     do {
       const at = instance.put(texts);
-      instance.exports.memberInit(member.address, 0, randomSsrc(), at, idLength, at + idLength, texts.length - idLength);
+      instance.exports.memberInit(
+        member.address,
+        0,
+        randomSsrc(),
+        at,
+        idLength,
+        at + idLength,
+        texts.length - idLength,
+      );
       this.configure(member);
     } while (this.input(input, member.address, value) === ServerStatus.Duplicate);
   }

@@ -22,7 +22,11 @@ const OUTCOMES = {
   revoke: PolicyOutcome.Revoke,
   override: PolicyOutcome.Override,
 } as const;
-const COMBINED_ACKS = { "at-once": CombinedAck.AtOnce, first: CombinedAck.AfterFirst, all: CombinedAck.AfterAll } as const;
+const COMBINED_ACKS = {
+  "at-once": CombinedAck.AtOnce,
+  first: CombinedAck.AfterFirst,
+  all: CombinedAck.AfterAll,
+} as const;
 
 type CallKindName = keyof typeof CALL_KINDS;
 
@@ -123,7 +127,10 @@ export const serverShape = {
   ssrc: optional(uint32),
   maxCalls: withDefault(integer(1, 100_000), 10_000),
   policy: optional(
-    list(record({ outcome: namesOf(OUTCOMES), when: optional(list(condition, ServerLimit.Rules)) }), ServerLimit.Levels - 1),
+    list(
+      record({ outcome: namesOf(OUTCOMES), when: optional(list(condition, ServerLimit.Rules)) }),
+      ServerLimit.Levels - 1,
+    ),
   ),
   preemptivePriority: optional(uint8),
   onPreemption: optional(oneOf(["revoke", "dual-floor"])),

@@ -123,6 +123,7 @@ export class Claim {
 /** The active queue of a floor control server, or the passive one of a non-controlling function. */
 @unmanaged
 export class Claims extends QueueOf<Claim> {
+
   @inline static size(capacity: i32): i32 {
     return offsetof<Claims>() + capacity * (4 + Claim.size);
   }

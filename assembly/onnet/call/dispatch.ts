@@ -1,7 +1,15 @@
 // Call control, and the choice between the floor control server and the non-controlling function.
 
 import { CallType, MessageType, RevokeCause, Status } from "../../abi";
-import { CallInput, CallOutput, CallSetting, CallState, MemberFlag, MemberSetting, ServerStatus } from "../../server-abi";
+import {
+  CallInput,
+  CallOutput,
+  CallSetting,
+  CallState,
+  MemberFlag,
+  MemberSetting,
+  ServerStatus,
+} from "../../server-abi";
 import { clientLeaves, hearClient, relayMedia, revokeSeat } from "../noncontrolling/clients";
 import { releaseFor } from "../noncontrolling/relay";
 import { attach, handOverNext, hearServer } from "../noncontrolling/upstream";
@@ -151,7 +159,9 @@ export function takeInput(call: Call, input: CallInput, member: Member, value: u
   switch (input) {
     case CallInput.Media:
       if (!isRunning(call)) return Status.Muted;
-      return (call.upstream ? relayMedia(call, member, value) : hearMedia(call, member, value)) ? Status.Ok : Status.Muted;
+      return (call.upstream ? relayMedia(call, member, value) : hearMedia(call, member, value))
+        ? Status.Ok
+        : Status.Muted;
     case CallInput.Cancel:
       return cancel(call, member) ? Status.Ok : ServerStatus.WrongState;
     case CallInput.Revoke:

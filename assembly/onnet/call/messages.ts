@@ -102,7 +102,11 @@ export function sendPosition(call: Call, user: Claim): void {
 }
 
 export function sendAck(call: Call, user: Claim, type: MessageType): void {
-  const at = writeNumber(call.outbox.fields, FieldId.Source, call.upstream ? Source.NonControlling : Source.Controlling);
+  const at = writeNumber(
+    call.outbox.fields,
+    FieldId.Source,
+    call.upstream ? Source.NonControlling : Source.Controlling,
+  );
   reply(call, user, MessageType.Ack, writeNumber(at, FieldId.MessageType, type << 8));
 }
 

@@ -17,7 +17,8 @@ function clampedPriority(call: Call, member: Member, requested: u32): u32 {
   if (!call.has(CallSetting.SplitPriority)) return min(requested, negotiated);
   const highest = min(negotiated, HIGHEST_HALF);
   // What a function negotiated is its group's priority. It has clamped its user's half itself.
-  if (member.is(MemberFlag.NonControlling)) return (min(requested >> 4, highest) << 4) | min(requested & 15, HIGHEST_HALF);
+  if (member.is(MemberFlag.NonControlling))
+    return (min(requested >> 4, highest) << 4) | min(requested & 15, HIGHEST_HALF);
   return (min(member.setting(MemberSetting.GroupPriority), HIGHEST_HALF) << 4) | min(requested & 15, highest);
 }
 

@@ -4,7 +4,9 @@ import { CallSetting, MemberFlag, MemberSetting } from "../../server-abi";
 export const CALL_SETTINGS = CallSetting.HasAbsentees + 1;
 
 /** From CallSetting.T3 to CallSetting.C20 (11.1.3, 11.2.3). The rest start at 0. */
-export const DEFAULTS = memory.data<u32>([3000, 4000, 30000, 4000, 30000, 30000, 1000, 1000, 1000, 10000, 5000, 10, 10, 3]);
+export const DEFAULTS = memory.data<u32>([
+  3000, 4000, 30000, 4000, 30000, 30000, 1000, 1000, 1000, 10000, 5000, 10, 10, 3,
+]);
 export const DEFAULTS_SIZE = (CallSetting.C20 + 1) << 2;
 
 /** Duration has 16 bits of seconds. */

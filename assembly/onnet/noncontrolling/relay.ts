@@ -51,7 +51,11 @@ function writeRequest(call: Call, user: Claim): usize {
   let at = writeNumber(copyFields(call, call.outbox.fields, ours), FieldId.Priority, priority << 8);
   if (message.has(FieldId.FloorIndicator)) {
     const isBroadcast = (message.indicator & Indicator.Broadcast) != 0;
-    at = writeNumber(at, FieldId.FloorIndicator, (message.indicator & ~URGENCY) | indicatorOf(user.callType, isBroadcast));
+    at = writeNumber(
+      at,
+      FieldId.FloorIndicator,
+      (message.indicator & ~URGENCY) | indicatorOf(user.callType, isBroadcast),
+    );
   }
   if (user.nameLength) at = writeText(at, FieldId.UserId, user.name, user.nameLength);
   return writeSsrc(at, user.audioSsrc);
@@ -67,7 +71,13 @@ function push(call: Call, at: usize, user: Claim): usize {
   } else {
     const length: usize = member.typeLength;
     const type = length ? member.participantType : UNKNOWN_TYPE;
-    end = writeField(at, FieldId.TrackInfo, u32(member.is(MemberFlag.Queueing)), type, length ? length : UNKNOWN_LENGTH);
+    end = writeField(
+      at,
+      FieldId.TrackInfo,
+      u32(member.is(MemberFlag.Queueing)),
+      type,
+      length ? length : UNKNOWN_LENGTH,
+    );
   }
   store32(end, member.reference);
   const counted = trackLength(at, end + 4, short);
@@ -85,7 +95,12 @@ function sendUp(call: Call, user: Claim, subtype: u32, at: usize): bool {
 /** Returns false if there is no room for our reference. */
 export function passUp(call: Call, user: Claim): bool {
   const isRequest = call.message.type == MessageType.Request;
-  return sendUp(call, user, subtypeOf(call), isRequest ? writeRequest(call, user) : copyFields(call, call.outbox.fields, 0));
+  return sendUp(
+    call,
+    user,
+    subtypeOf(call),
+    isRequest ? writeRequest(call, user) : copyFields(call, call.outbox.fields, 0),
+  );
 }
 
 /** Gives up the floor or a place in the queue, for a user who cannot or will not. */

@@ -87,7 +87,8 @@ function isNamed(call: Call, talker: Claim): bool {
 
 function hearRevokeRequest(call: Call): void {
   if (call.isDual && isNamed(call, call.overrider)) revokeOverrider(call, RevokeCause.ByAnotherClient);
-  if (call.state == CallState.Taken && isNamed(call, call.talker)) enterPendingRevoke(call, RevokeCause.ByAnotherClient);
+  if (call.state == CallState.Taken && isNamed(call, call.talker))
+    enterPendingRevoke(call, RevokeCause.ByAnotherClient);
 }
 
 /** Handles `call.message`, which is from `call.asker`. */

@@ -45,7 +45,9 @@ export class Rule {
     const member = request.member;
     const track = member.is(MemberFlag.NonControlling) ? request.track : 0;
     const length = track ? load<u8>(track, 3) : member.typeLength;
-    return length == this.typeLength && sameBytes(this.participantType, track ? track + 4 : member.participantType, length);
+    return (
+      length == this.typeLength && sameBytes(this.participantType, track ? track + 4 : member.participantType, length)
+    );
   }
 }
 

@@ -61,7 +61,8 @@ export function serverPlayer(core: ServerCore, config: unknown): TracePlayer {
     if (name === "leave") {
       for (const [alias, member] of members) if (member === input.ssrc) members.delete(alias);
     } else if (name === "join" || name === "update") {
-      for (const alias of [receiveSsrc, input.audioSsrc, input.ssrc]) if (alias !== undefined) members.set(alias, input.ssrc);
+      for (const alias of [receiveSsrc, input.audioSsrc, input.ssrc])
+        if (alias !== undefined) members.set(alias, input.ssrc);
     }
   }
 
