@@ -103,7 +103,7 @@ export class Claim {
   keepOtherFields(request: Message): void {
     const name = this.nameOffset ? request.field(FieldId.UserId) : 0;
     for (let field = request.fields; field < request.end; field = fieldAfter(field)) {
-      if (field != request.field(FieldId.TrackInfo) && field != name && !isPadding(field)) this.keep(field);
+      if (field != request.field(FieldId.TrackInfo) && field != name && !isPadding(load<u32>(field))) this.keep(field);
     }
   }
 

@@ -1,12 +1,16 @@
 // Track Info (8.2.3.13) as a stack of references. Its two forms differ only in the length octet; see wire/field.ts.
 
 import { FieldId } from "../../abi";
-import { copyBytes, load32, sameBytes } from "../../wire/bytes";
-import { LONGEST_VALUE, fieldAfter, firstReference } from "../../wire/field";
+import { copyBytes, load32, roundUpToWord, sameBytes } from "../../wire/bytes";
+import { LONGEST_VALUE, fieldAfter } from "../../wire/field";
 
 
 @inline export function supportsQueueing(track: usize): bool {
   return load<u8>(track, 2) == 1;
+}
+
+function firstReference(track: usize): usize {
+  return track + 4 + roundUpToWord(load<u8>(track, 3));
 }
 
 /** In bytes. No field has no references. */

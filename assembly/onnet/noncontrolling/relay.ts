@@ -26,7 +26,7 @@ export function subtypeOf(call: Call): u32 {
 function copyFields(call: Call, at: usize, except: i32): usize {
   const message = call.message;
   for (let field = message.fields; field < message.end; field = fieldAfter(field)) {
-    if (isPadding(field) || isOneOf(meaningOf(load<u8>(field)), except | (1 << FieldId.TrackInfo))) continue;
+    if (isPadding(load<u32>(field)) || isOneOf(meaningOf(load<u8>(field)), except | (1 << FieldId.TrackInfo))) continue;
     const size = fieldAfter(field) - field;
     copyBytes(at, field, size);
     at += size;
