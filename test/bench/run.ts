@@ -3,6 +3,7 @@
 import { type Benchmark, type Figure, meetsTarget } from "./benchmark.js";
 
 const BENCHMARKS: Record<string, () => Promise<Benchmark>> = {
+  capture: () => import("./capture.js"),
   codec: () => import("./codec.js"),
   // One line each, as in: name: () => import("./name.js"),
 };
