@@ -12,6 +12,9 @@ export type ModuleName = "radio" | "server";
 /** Compares each address with the memory's size. On a 64-bit system wasm2c would otherwise rely on guard pages. */
 export const EXPLICIT_CHECKS = "-DWASM_RT_MEMCHECK_SIGNAL_HANDLER=0";
 
+/** Otherwise a trap jumps to wherever the host last called wasm_rt_impl_try. */
+export const ABORT_ON_TRAP = "-DWASM_RT_TRAP_HANDLER(code)=(fputs(wasm_rt_strerror(code), stderr), abort())";
+
 const run = promisify(execFile);
 
 function locate(program: string): string {

@@ -1,6 +1,9 @@
 import type { RadioConfig } from "../../core/radio-config.js";
+import { bindRadioCore } from "../../core/radio-core.js";
 import { object, oneOf, withDefault } from "../../core/schema.js";
-import { loadRadioCore, loadServerCore } from "../../modules.js";
+import { bindServerCore } from "../../core/server.js";
+import { instantiate } from "../../modules.js";
+import type { Engine } from "../engines/engine.js";
 import { type TracePlayer, withoutEvents } from "./lines.js";
 import { radioPlayer } from "./radio.js";
 import { serverPlayer } from "./server.js";
@@ -12,12 +15,16 @@ export interface TracePlayerOptions {
 
 const checkRole = withDefault(oneOf(["radio", "server"]), "radio");
 
+/** A player that also gives `event` lines. */
+export async function playerOn(engine: Engine, config: object): Promise<TracePlayer> {
+  const { role, ...settings } = object(config, "config");
+  return checkRole(role, "role") === "server"
+    ? serverPlayer(bindServerCore(await engine("server.wasm")), settings)
+    : radioPlayer(bindRadioCore(await engine("radio.wasm")), settings as unknown as RadioConfig);
+}
+
 /** Drives the shipped module with a trace's inputs. `config` is the value in the trace's first line. */
 export async function createTracePlayer(config: object, options: TracePlayerOptions = {}): Promise<TracePlayer> {
-  const { role, ...settings } = object(config, "config");
-  const player =
-    checkRole(role, "role") === "server"
-      ? serverPlayer(await loadServerCore(), settings)
-      : radioPlayer(await loadRadioCore(), settings as unknown as RadioConfig);
+  const player = await playerOn(instantiate, config);
   return options.events ? player : { step: (line) => withoutEvents(player.step(line)) };
 }

@@ -1,5 +1,7 @@
+import { native } from "../engines/native.js";
+import { polywasm } from "../engines/polywasm.js";
 import type { TraceInput, TraceOutput } from "./lines.js";
-import { createTracePlayer } from "./player.js";
+import { createTracePlayer, playerOn } from "./player.js";
 
 /** A trace player on some engine or device. Its outputs include the `event` lines. */
 export interface TargetPlayer {
@@ -18,4 +20,6 @@ export const targets = new Map<string, Target>([
     "node",
     { summary: "Node's own engine (the default)", open: (config) => createTracePlayer(config, { events: true }) },
   ],
+  ["native", { summary: "machine code from wasm2c; needs wabt and gcc", open: (config) => playerOn(native, config) }],
+  ["polywasm", { summary: "an independent engine, in JavaScript", open: (config) => playerOn(polywasm, config) }],
 ]);
