@@ -308,20 +308,26 @@ export enum Setting {
   T103 = 10,
   T104 = 11,
   T132 = 12,
-  C201 = 13,
-  C204 = 14,
-  C205 = 15,
-  C100 = 16,
-  C101 = 17,
-  C104 = 18,
-  Priority = 19,
+  /** Our own timers, for the off-network extensions. A talker unheard for this long may have been replaced. */
+  T901 = 13,
+  /** A queued radio asks whether a talker lives that is unheard for this long. */
+  T902 = 14,
+  /** A queued radio takes a talker for dead that is unheard for this long. */
+  T903 = 15,
+  C201 = 16,
+  C204 = 17,
+  C205 = 18,
+  C100 = 19,
+  C101 = 20,
+  C104 = 21,
+  Priority = 22,
   /** On the network: the server treats this priority and above as pre-emptive. */
-  PreemptivePriority = 20,
+  PreemptivePriority = 23,
   /** A CallKind. */
-  CallKind = 21,
+  CallKind = 24,
   /** 1: only the standard's transitions, none of our extensions. */
-  Standard = 22,
-  Ssrc = 23,
+  Standard = 25,
+  Ssrc = 26,
 }
 
 /** The ranges of the settings. Timers and counters start at 1. */

@@ -47,12 +47,16 @@ export function trust(radio: Session, sender: u32): bool {
   return true;
 }
 
-/** Whether the message is for us, from a sender that we trust. */
-export function trustedForMe(radio: Session): bool {
+export function isForMe(radio: Session): bool {
   const message = radio.message;
   // Radios disagree on whose User ID a Queue Position Info carries. Only there is Queued User ID the addressee.
   const byQueuedId = message.has(FieldId.QueuedUserId) && message.type == MessageType.QueuePositionInfo;
-  return radio.isMe(byQueuedId ? FieldId.QueuedUserId : FieldId.UserId) && trust(radio, message.ssrc);
+  return radio.isMe(byQueuedId ? FieldId.QueuedUserId : FieldId.UserId);
+}
+
+/** Whether the message is for us, from a sender that we trust. */
+export function trustedForMe(radio: Session): bool {
+  return isForMe(radio) && trust(radio, radio.message.ssrc);
 }
 
 /** Plays the media if its sender is trusted (7.2.3.4.6). */
@@ -103,6 +107,8 @@ export function takeFloor(radio: Session): void {
   setArbitrator(radio, radio.ssrc);
   radio.talkLimit = radio.configuredLimit;
   radio.enter(State.HasPermission, 0);
+  // The standard starts it with the first media, and so never stops a radio that sends none.
+  if (radio.isExtended) radio.start(Setting.T206);
 }
 
 function grant(radio: Session): void {

@@ -1,6 +1,6 @@
 // The queue of the radio that arbitrates. It travels to the next talker inside Floor Granted.
 
-import { DenyCause, FieldId, Indicator, Limit } from "../abi";
+import { DenyCause, FieldId, Indicator, Limit, QueuePosition } from "../abi";
 import { NOT_FOUND, Requester } from "../floor/queue";
 import { requestedRank } from "../floor/rank";
 import { Session } from "../session/session";
@@ -83,4 +83,16 @@ export function adoptQueue(radio: Session): void {
     ssrc = 0;
     name = info = 0;
   }
+}
+
+/** Our position in a Floor Granted's queue, or QueuePosition.Undisclosed. */
+export function positionInGrant(radio: Session): u32 {
+  const message = radio.message;
+  let position: u32 = 0;
+  for (let field = message.fields; field < message.end; field = fieldAfter(field)) {
+    if (meaningOf(load<u8>(field)) != FieldId.QueuedUserId) continue;
+    position++;
+    if (radio.me.hasBytes(field + 2, lengthOctet(field))) return position;
+  }
+  return QueuePosition.Undisclosed;
 }

@@ -2,6 +2,7 @@
 
 import { DenyCause, Input, Output, Start, State } from "../abi";
 import { forgetArbitrator } from "../offnet/actions";
+import { extend as extendOffNetwork, settle } from "../offnet/extensions/extend";
 import { handle as handleOffNetwork, startCall as startOffNetwork } from "../offnet/participant";
 import { endMedia } from "../onnet/participant/actions";
 import { extend as extendOnNetwork } from "../onnet/participant/extensions";
@@ -11,7 +12,9 @@ import { On } from "./trigger";
 
 export function dispatch(radio: Session, on: On, sender: u32): void {
   if (radio.mode == Mode.OffNetwork) {
-    handleOffNetwork(radio, on, sender);
+    const before = radio.state;
+    if (!(radio.isExtended && extendOffNetwork(radio, on, sender))) handleOffNetwork(radio, on, sender);
+    if (radio.isExtended) settle(radio, on, before);
   } else if (radio.mode == Mode.OnNetwork && radio.state != State.Releasing) {
     if (!(radio.isExtended && extendOnNetwork(radio, on))) handleOnNetwork(radio, on, sender);
   } else if (on == On.PttDown) {
@@ -25,7 +28,7 @@ function stop(radio: Session, state: State): void {
   forgetArbitrator(radio);
   radio.mode = Mode.NoCall;
   radio.queue.length = 0;
-  radio.dualFloor = radio.overriding = radio.releasesDualFloor = false;
+  radio.mayRetry = radio.dualFloor = radio.overriding = radio.releasesDualFloor = false;
   radio.enter(state, 0);
 }
 

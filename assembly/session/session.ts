@@ -61,6 +61,18 @@ export class Session {
   candidate: u32;
   hasCandidate: bool;
 
+  // For the off-network extensions.
+  /** The user still wants the floor, which we may have lost to a radio that does not have it. */
+  mayRetry: bool;
+  /** Our place in the queue, as last told. */
+  position: u8;
+  /** Who talks beside us, while T901 runs. */
+  rival: u32;
+  /** Who last gave the floor up, and until when its media counts as late. */
+  formerTalker: u32;
+  lateUntil: u32;
+  lastSentAt: u32;
+
   // On the network.
   /** Two may talk, and we are one of them or hear both. */
   dualFloor: bool;
@@ -188,7 +200,11 @@ export class Session {
 
   /** Starts or restarts a timer. */
   start(timer: Setting): void {
-    this.timers.start(timer, this.turn.now + this.setting(timer));
+    this.startFor(timer, this.setting(timer));
+  }
+
+  startFor(timer: Setting, milliseconds: u32): void {
+    this.timers.start(timer, this.turn.now + milliseconds);
   }
 
   startIfStopped(timer: Setting): void {

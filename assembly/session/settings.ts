@@ -8,6 +8,7 @@ export const SETTING_COUNT = Setting.Ssrc + 1;
 export const DEFAULTS = memory.data<u32>([
   40, 4000, 80, 80, 27000, 3000, 600000, 3000, // T201, T203 to T207, T230, T233
   1000, 1000, 4000, 1000, 2000,                // T100, T101, T103, T104, T132
+  100, 300, 720,                               // T901 to T903
   3, 3, 4, 3, 3, 3,                            // C201, C204, C205, C100, C101, C104
   0, 255, CallKind.Group, 0, 0,                // Priority, PreemptivePriority, CallKind, Standard, Ssrc
 ]);

@@ -38,6 +38,7 @@ export enum On {
   T103 = FIRST_TIMER + Setting.T103,
   T104 = FIRST_TIMER + Setting.T104,
   T132 = FIRST_TIMER + Setting.T132,
+  T902 = FIRST_TIMER + Setting.T902,
 }
 
 /** Whether the trigger is media or a message from someone. */
