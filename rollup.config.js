@@ -8,7 +8,7 @@ const libraries = { index: "src/index.ts", core: "src/core/index.ts" };
 
 export default [
   {
-    input: { ...libraries, cli: "src/cli/main.ts" },
+    input: { ...libraries, cli: "src/cli/main.ts", "view-page": "src/lab/view/page/main.ts" },
     output: { dir: "build", chunkFileNames: "chunk-[name].js" },
     external,
     // `npm run typecheck` checks the types; doing it here too would triple the build time.

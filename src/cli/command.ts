@@ -38,6 +38,12 @@ export function required<T>(value: T | undefined, name: string): T {
   return value;
 }
 
+export function wholeNumber(flag: string, given: string | undefined, min: number, max: number): number | undefined {
+  if (given === undefined) return undefined;
+  if (/^\d+$/.test(given) && Number(given) >= min && Number(given) <= max) return Number(given);
+  throw new UsageError(`${flag} is "${given}", but must be a whole number from ${min} to ${max}`);
+}
+
 /** Prints one line of results, and waits while a slow reader catches up. */
 export async function print(line: string): Promise<void> {
   if (!process.stdout.write(`${printable(line)}\n`)) await once(process.stdout, "drain");

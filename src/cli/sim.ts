@@ -9,7 +9,7 @@ import { MODES } from "../lab/sim/situations.js";
 import { SITUATIONS, measure, meetsTarget } from "../lab/sim/table.js";
 import { figureLine, reportLines, tableHead } from "../lab/sim/wording.js";
 import { loadRadioCore } from "../modules.js";
-import { UsageError, parseFlags, print, required } from "./command.js";
+import { UsageError, parseFlags, print, required, wholeNumber } from "./command.js";
 
 const TABLE_TRIALS = 1000;
 const MOST_TRIALS = 1_000_000;
@@ -42,12 +42,6 @@ const FLAGS = {
   table: { type: "boolean" },
   show: { type: "string" },
 } as const;
-
-function wholeNumber(flag: string, given: string | undefined, min: number, max: number): number | undefined {
-  if (given === undefined) return undefined;
-  if (/^\d+$/.test(given) && Number(given) >= min && Number(given) <= max) return Number(given);
-  throw new UsageError(`${flag} is "${given}", but must be a whole number from ${min} to ${max}`);
-}
 
 async function show(name: string): Promise<number> {
   const scenario = builtInScenarios.get(name);

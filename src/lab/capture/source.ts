@@ -9,6 +9,8 @@ import { pcapngFormat } from "./pcapng.js";
 
 export interface Source {
   name: string;
+  /** The first of the chunks. */
+  start: Buffer;
   chunks: AsyncIterable<Buffer>;
   /** Absent if the file is not a capture. */
   format?: RecordFormat;
@@ -77,7 +79,7 @@ export async function identify(bytes: AsyncIterable<Buffer>, name: string): Prom
     packed.start.toString("hex", 0, 2) === GZIP ? await peek(gunzip(packed.chunks, name)) : packed;
   const unreadable = UNREADABLE.find(([magic]) => start.toString("hex", 0, TELLING_BYTES).startsWith(magic));
   if (unreadable) throw new InputError(`${name} is ${unreadable[1]}`);
-  return { name, chunks, format: start.length < 4 ? undefined : (pcapFormat(start) ?? pcapngFormat(start)) };
+  return { name, start, chunks, format: start.length < 4 ? undefined : (pcapFormat(start) ?? pcapngFormat(start)) };
 }
 
 /** Opens a file, or standard input for "-". */

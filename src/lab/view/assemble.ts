@@ -1,0 +1,110 @@
+// Turns a recording into what the page is given.
+
+import { Indicator, QueuePosition, RevokeCause } from "../../../assembly/abi.js";
+import { describeFields, describeSsrc } from "../capture/describe.js";
+import { counted } from "../capture/reader.js";
+import type { Call, Content, Finding, Lane, Message, Row, Span, StateSpan, Target } from "./call.js";
+import { doubleTalk, losses, slowAccess } from "./findings.js";
+import { inferStates } from "./infer.js";
+import type { Party, Recording, Sent } from "./recording.js";
+import { joined } from "./spans.js";
+
+/** The access time that TS 22.179 asks for. */
+export const SLOW_ACCESS_MS = 300;
+
+export interface Presentation {
+  title: string;
+  /** Such as "3 traces". */
+  origin: string;
+  slowAccessMs?: number;
+}
+
+function nameOf({ userId, isServer, ssrc, address }: Party): string {
+  if (isServer) return "server";
+  return userId?.replace(/^\w+:(.+?)(@.*)?$/s, "$1") || (ssrc === undefined ? (address ?? "radio") : `SSRC ${ssrc}`);
+}
+
+function extent({ parties, sent, malformed }: Recording): Span {
+  const times = [...sent, ...malformed].map(({ time }) => time);
+  const all = times.concat(parties.flatMap(({ speech, traced = [] }) => [...speech.flat(), ...traced]));
+  return all.length ? [all.reduce((a, b) => Math.min(a, b)), all.reduce((a, b) => Math.max(a, b))] : [0, 0];
+}
+
+function laneOf(party: Party, inferred: boolean, callEnd: number): Lane {
+  const { userId, ssrc, address, changes, speech, marks } = party;
+  const end = party.traced?.[1] ?? callEnd;
+  const facts = { "User ID": userId, SSRC: ssrc === undefined ? undefined : describeSsrc(ssrc), Address: address };
+  const states = changes.map(({ time, state }, index): StateSpan => [time, changes[index + 1]?.time ?? end, state]);
+  return {
+    name: nameOf(party),
+    facts: Object.entries(facts).filter((row): row is Row => row[1] !== undefined),
+    inferred,
+    states: states.filter(([from, to]) => to > from),
+    speech,
+    presses: party.presses.map(([from, to]) => [from, Math.min(to, end)]),
+    marks,
+  };
+}
+
+function contentOf({ message, flat }: Sent): Content {
+  const { type, floorIndicator = 0, queuePosition = 0, rejectCause } = flat;
+  const isEmergency = type === "Floor Request" && (floorIndicator & Indicator.Emergency) !== 0;
+  const isPreemption = type === "Floor Revoke" && rejectCause === RevokeCause.PreEmpted;
+  const isPlace = queuePosition > 0 && queuePosition < QueuePosition.NotQueued;
+  let label = type.replace("Floor ", "").replace("Queue Position", "Queue");
+  if (isEmergency) label = "Emergency Request";
+  if (isPreemption) label = "Revoke: pre-empted";
+  if (type === "Floor Queue Position Info" && isPlace) label = `Queued #${queuePosition}`;
+  const header: Row[] = message.ackRequired ? [["Acknowledgement", "required"]] : [];
+  return { title: type, label, urgent: isEmergency || isPreemption, rows: [...header, ...describeFields(message)] };
+}
+
+function listMessages(recording: Recording, indexOf: (party: Party) => number): Pick<Call, "contents" | "messages"> {
+  const contents: Content[] = [];
+  const known = new Map<string, number>();
+  const messages = recording.sent.map((sent): Message => {
+    const key = JSON.stringify({ ...sent.message, ssrc: 0 });
+    const content = known.get(key) ?? contents.push(contentOf(sent)) - 1;
+    known.set(key, content);
+    const addressees = new Set(recording.addressees(sent));
+    const targets = [...sent.to].map(([party, fate]): Target => [indexOf(party), fate, addressees.has(party)]);
+    return sent.packet === undefined
+      ? [sent.time, indexOf(sent.from), content, targets]
+      : [sent.time, indexOf(sent.from), content, targets, sent.packet];
+  });
+  return { contents, messages };
+}
+
+export function assemble(recording: Recording, { title, origin, slowAccessMs = SLOW_ACCESS_MS }: Presentation): Call {
+  for (const party of recording.parties) party.speech = joined(party.speech);
+  recording.learnNames();
+  const span = extent(recording);
+  const inferred = inferStates(recording, ...span);
+  const parties = recording.parties.toSorted((a, b) => Number(b.isServer) - Number(a.isServer));
+  const indexOf = (party: Party): number => parties.indexOf(party);
+  const lanes = parties.map((party) => laneOf(party, inferred.has(party), span[1]));
+  const { contents, messages } = listMessages(recording, indexOf);
+  const findings = [
+    ...doubleTalk(lanes, (one, other) => parties[one]?.call === parties[other]?.call),
+    ...slowAccess(lanes, slowAccessMs),
+    ...losses(lanes, messages, (content) => contents[content]?.title ?? ""),
+    ...recording.malformed.map(({ time, text, party }): Finding => ({
+      kind: "malformed",
+      span: [time, time],
+      lanes: party ? [indexOf(party)] : [],
+      text,
+    })),
+  ];
+  const radios = parties.filter((party) => !party.isServer).length;
+  return {
+    title,
+    summary: [origin, counted(radios, "radio"), counted(messages.length, "message")].join(" · "),
+    notes: recording.notes,
+    span,
+    knowsLosses: parties.filter((party) => party.traced).length > 1,
+    lanes,
+    contents,
+    messages,
+    findings: findings.sort((a, b) => a.span[0] - b.span[0]),
+  };
+}

@@ -1,0 +1,57 @@
+// What the page is given. Times are in milliseconds, every list is in order of time, and lanes go by their index.
+// This file holds only types, since the page's script must not share code with the rest of the bundle.
+
+export type Row = [label: string, value: string];
+export type Span = [from: number, to: number];
+export type StateSpan = [from: number, to: number, state: string];
+
+/** Something that the user did or was told. */
+export type Mark = [time: number, label: string, rows: Row[]];
+
+export interface Lane {
+  name: string;
+  facts: Row[];
+  /** The states are a guess from the messages. */
+  inferred: boolean;
+  states: StateSpan[];
+  speech: Span[];
+  presses: Span[];
+  marks: Mark[];
+}
+
+/** What a message says. Repeats share one. */
+export interface Content {
+  title: string;
+  label: string;
+  urgent: boolean;
+  rows: Row[];
+}
+
+export type Fate = number | "lost" | "unknown";
+
+/** `fate` is the time of arrival, if there was one. `addressed` tells the radio that a group message is meant for. */
+export type Target = [lane: number, fate: Fate, addressed: boolean];
+export type Message = [time: number, from: number, content: number, targets: Target[], packet?: number];
+
+export type FindingKind = "double-talk" | "slow-access" | "lost" | "malformed";
+
+export interface Finding {
+  kind: FindingKind;
+  span: Span;
+  lanes: number[];
+  text: string;
+  message?: number;
+}
+
+export interface Call {
+  title: string;
+  summary: string;
+  notes: string[];
+  span: Span;
+  /** Whether any lane tells what it received. */
+  knowsLosses: boolean;
+  lanes: Lane[];
+  contents: Content[];
+  messages: Message[];
+  findings: Finding[];
+}

@@ -1,0 +1,69 @@
+// What went wrong in a call.
+
+import type { Finding, Lane, Message, Span } from "./call.js";
+import { FRAME_MS, joined } from "./spans.js";
+
+/** Pauses in speech up to this long do not make two findings of one double talk. */
+const PAUSE_MS = 1000;
+
+const OUTCOMES: Record<string, string> = {
+  "has-permission": "for the floor",
+  queued: "for a place in the queue",
+};
+
+const duration = ([from, to]: Span): string =>
+  to - from < 1000 ? `${Math.round(to - from)} ms` : `${((to - from) / 1000).toFixed(1)} s`;
+const names = (lanes: Lane[], indexes: number[]): string =>
+  new Intl.ListFormat("en-GB").format(indexes.map((index) => lanes[index]?.name ?? ""));
+
+/** A trace tells when a radio may talk. Elsewhere its speech is better evidence than a guessed state. */
+function talking({ inferred, speech, states }: Lane): Span[] {
+  if (inferred && speech.length > 0) return speech;
+  return states.flatMap(([from, to, state]): Span[] => (state === "has-permission" ? [[from, to]] : []));
+}
+
+/** Two radios of one call talk at once, for longer than the one frame that a change of talker may overlap. */
+export function doubleTalk(lanes: Lane[], inSameCall: (one: number, other: number) => boolean): Finding[] {
+  const turns = lanes.flatMap((lane, index) => talking(lane).map((span) => ({ lane: index, span })));
+  const overlaps = new Map<number, Span[]>();
+  let open: typeof turns = [];
+  for (const turn of turns.sort((a, b) => a.span[0] - b.span[0])) {
+    open = open.filter(({ span }) => span[1] > turn.span[0]);
+    for (const { lane, span } of open) {
+      const overlap: Span = [turn.span[0], Math.min(span[1], turn.span[1])];
+      if (overlap[1] - overlap[0] <= FRAME_MS || !inSameCall(lane, turn.lane)) continue;
+      const pair = Math.min(lane, turn.lane) * lanes.length + Math.max(lane, turn.lane);
+      if (!overlaps.get(pair)?.push(overlap)) overlaps.set(pair, [overlap]);
+    }
+    open.push(turn);
+  }
+  return [...overlaps].flatMap(([pair, spans]) => {
+    const both = [Math.floor(pair / lanes.length), pair % lanes.length];
+    return joined(spans, PAUSE_MS).map((span): Finding => {
+      const text = `${names(lanes, both)} talk at once for ${duration(span)}`;
+      return { kind: "double-talk", span, lanes: both, text };
+    });
+  });
+}
+
+/** A request waits longer than `limit` for any answer. Time in a queue is not counted: the user has been told. */
+export function slowAccess(lanes: Lane[], limit: number): Finding[] {
+  return lanes.flatMap(({ name, states }, lane) =>
+    states.flatMap(([from, to, state], index): Finding[] => {
+      if (state !== "pending-request" || to - from <= limit) return [];
+      const outcome = OUTCOMES[states[index + 1]?.[2] ?? ""] ?? "and does not get the floor";
+      const text = `${name} waits ${duration([from, to])} ${outcome}`;
+      return [{ kind: "slow-access", span: [from, to], lanes: [lane], text }];
+    }),
+  );
+}
+
+export function losses(lanes: Lane[], messages: Message[], titleOf: (content: number) => string): Finding[] {
+  return messages.flatMap(([time, from, content, targets], message): Finding[] => {
+    const missed = targets.filter(([, fate]) => fate === "lost").map(([lane]) => lane);
+    if (missed.length === 0) return [];
+    const whom = missed.length > 3 ? `${missed.length} radios` : names(lanes, missed);
+    const text = `${titleOf(content)} from ${lanes[from]?.name} does not reach ${whom}`;
+    return [{ kind: "lost", span: [time, time], lanes: missed, text, message }];
+  });
+}

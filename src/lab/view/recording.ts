@@ -1,0 +1,109 @@
+// What is known of a call, whether from a capture or from traces.
+
+import type { FloorMessage } from "../../core/codec.js";
+import { InputError } from "../../core/errors.js";
+import type { FlatMessage } from "../trace/flat.js";
+import type { Fate, Mark, Span } from "./call.js";
+
+const MOST_PARTIES = 400;
+const MOST_MESSAGES = 500_000;
+
+/** A radio or a server. */
+export class Party {
+  ssrc?: number;
+  userId?: string;
+  address?: string;
+  isServer = false;
+  /** From when to when its own trace runs. */
+  traced?: Span;
+  changes: { time: number; state: string }[] = [];
+  speech: Span[] = [];
+  presses: Span[] = [];
+  marks: Mark[] = [];
+  /** A capture may hold several calls. Parties that share this are in the same one. */
+  call?: unknown;
+
+  enter(time: number, state: string): void {
+    if (this.changes.at(-1)?.state !== state) this.changes.push({ time, state });
+  }
+}
+
+/** A message with all its fields, and the same in the form that is handy to look into. */
+export interface Said {
+  time: number;
+  message: FloorMessage;
+  flat: FlatMessage;
+}
+
+export interface Sent extends Said {
+  from: Party;
+  to: Map<Party, Fate>;
+  packet?: number;
+}
+
+export function checkCount(messages: number): void {
+  if (messages <= MOST_MESSAGES) return;
+  throw new InputError(`there are more than the limit of ${MOST_MESSAGES} floor messages; view a part of the call`);
+}
+
+export class Recording {
+  readonly parties: Party[] = [];
+  readonly bySsrc = new Map<number, Party>();
+  /** In order of time. */
+  sent: Sent[] = [];
+  readonly malformed: { time: number; text: string; party?: Party }[] = [];
+  readonly notes: string[] = [];
+
+  add(party: Party = new Party()): Party {
+    if (this.parties.push(party) <= MOST_PARTIES) return party;
+    throw new InputError(`there are more than the limit of ${MOST_PARTIES} radios; view one call at a time`);
+  }
+
+  /** The party with this SSRC, which is added if it is new. */
+  party(ssrc: number): Party {
+    const party = this.bySsrc.get(ssrc) ?? Object.assign(this.add(), { ssrc });
+    this.bySsrc.set(ssrc, party);
+    return party;
+  }
+
+  /** Whom a message is meant for. Off the network everyone gets it, and its fields tell. */
+  addressees({ from, to, flat }: Sent): Party[] {
+    if (from.isServer || [...to.keys()].some((party) => party.isServer)) return [...to.keys()];
+    if (!["Floor Granted", "Floor Deny", "Floor Queue Position Info"].includes(flat.type)) return [];
+    const [userId, ssrc] = [flat.queuedUserId ?? flat.userId, flat.queuedSsrc ?? flat.grantedSsrc];
+    const named = this.parties.find((party) => userId !== undefined && party.userId === userId);
+    const party = named ?? this.bySsrc.get(ssrc ?? -1);
+    // Whoever starts a call grants the floor to itself.
+    return party ? [party] : flat.type === "Floor Granted" && ssrc === undefined && !from.userId ? [from] : [];
+  }
+
+  /** Gives user IDs to the parties that the messages name. */
+  learnNames(): void {
+    const name = (party: Party | undefined, userId: string | undefined): void => {
+      if (party && !party.isServer && userId) party.userId ??= userId;
+    };
+    const withSsrc = (ssrc: number | undefined): Party | undefined => this.bySsrc.get(ssrc ?? -1);
+    const grantees = new Map<unknown, Party | undefined>();
+    for (const { from, to, flat } of this.sent) {
+      const { type, userId, grantedPartyId } = flat;
+      if (type === "Floor Granted") {
+        if (from.isServer) grantees.set(from, [...to.keys()][0]);
+        else name(withSsrc(flat.grantedSsrc), userId);
+      } else if (type === "Floor Taken") {
+        const talker = from.isServer ? (withSsrc(flat.grantedSsrc) ?? grantees.get(from)) : from;
+        name(talker, grantedPartyId ?? userId);
+        grantees.delete(from);
+      } else if (type === "Floor Queue Position Info") {
+        name(withSsrc(flat.queuedSsrc), flat.queuedUserId);
+      } else if (type !== "Floor Deny") {
+        name(from, userId);
+      }
+    }
+  }
+}
+
+/** Whether only a server would send this. Off the network a grant names its grantee, and nothing is numbered. */
+export function isFromServer({ type, userId, sequenceNumber }: FlatMessage): boolean {
+  if (type === "Floor Idle" || type === "Floor Revoke") return true;
+  return userId === undefined && (type === "Floor Granted" || sequenceNumber !== undefined);
+}

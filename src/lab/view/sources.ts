@@ -1,0 +1,100 @@
+// The three things that a page can be made from.
+
+import { basename } from "node:path";
+import { InputError, within } from "../../core/errors.js";
+import type { RadioCore } from "../../core/radio-core.js";
+import { counted } from "../capture/reader.js";
+import type { Source } from "../capture/source.js";
+import type { Scenario } from "../sim/scenario.js";
+import { type Observer, simulate } from "../sim/simulate.js";
+import type { Station } from "../sim/station.js";
+import { openTrace } from "../trace/file.js";
+import type { TraceInput } from "../trace/lines.js";
+import { createTracePlayer } from "../trace/player.js";
+import { inputLine, outputLines } from "../trace/radio.js";
+import { alignClocks } from "./clocks.js";
+import { recordCapture } from "./from-capture.js";
+import { recordTraces } from "./from-traces.js";
+import type { Recording } from "./recording.js";
+import { TraceLog } from "./trace-log.js";
+
+const MOST_HELD_INPUTS = 1_000_000;
+const MOST_TITLED = 3;
+
+export interface Subject {
+  recording: Recording;
+  title: string;
+  /** Such as "3 traces". */
+  origin: string;
+  /** Why only a part of the input is there. */
+  failure?: InputError;
+}
+
+export async function captureSubject(core: RadioCore, source: Required<Source>): Promise<Subject> {
+  const { recording, start, failure } = await recordCapture(core, source);
+  // A simulated capture starts in 1970, and a damaged one may start at no date at all.
+  const date = start > 86_400_000 ? new Date(start).toJSON()?.replace(/T(.{8}).*/, " $1 UTC") : undefined;
+  return { recording, title: basename(source.name), origin: date ? `Capture of ${date}` : "Capture", failure };
+}
+
+/** A trace that has only inputs is played, to see what comes of them. */
+async function readTrace(core: RadioCore, { chunks, name }: Source): Promise<TraceLog> {
+  const { config, lines } = await openTrace(chunks, name);
+  const log = within(name, () => new TraceLog(core, basename(name), config));
+  let held: { place: string; input: TraceInput }[] | undefined = [];
+  for await (const line of lines) {
+    if (held && "input" in line && held.length < MOST_HELD_INPUTS) {
+      held.push(line);
+      continue;
+    }
+    for (const { place, input } of held ?? []) within(place, () => log.take(input));
+    held = undefined;
+    within(line.place, () => log.take("input" in line ? line.input : line.output));
+  }
+  if (!held) return log;
+  const player = await within(name, () => createTracePlayer(config, { events: true }));
+  for (const { place, input } of held) {
+    within(place, () => {
+      const outputs = player.step(input);
+      const firedBefore = outputs.filter(({ t }) => t < input.t);
+      for (const line of [...firedBefore, input, ...outputs.slice(firedBefore.length)]) log.take(line);
+    });
+  }
+  return log;
+}
+
+export async function tracesSubject(core: RadioCore, sources: AsyncIterable<Source> | Source[]): Promise<Subject> {
+  const logs: TraceLog[] = [];
+  for await (const source of sources) {
+    if (source.format) throw new InputError(`${source.name} is a capture, which is viewed by itself`);
+    logs.push(await readTrace(core, source));
+  }
+  const notes = alignClocks(logs);
+  const recording = recordTraces(logs);
+  recording.notes.push(...notes);
+  const titled = logs.slice(0, MOST_TITLED).map(({ name }) => name);
+  const title = titled.join(", ") + (logs.length > MOST_TITLED ? ` and ${logs.length - MOST_TITLED} more` : "");
+  return { recording, title, origin: counted(logs.length, "trace") };
+}
+
+/** The lines are boiled down as they come, so a long scenario needs little memory. */
+export function simulationSubject(core: RadioCore, scenario: Scenario, name: string): Subject {
+  const logs = new Map<Station, TraceLog>();
+  const logOf = (station: Station): TraceLog => {
+    const log = logs.get(station) ?? new TraceLog(core, station.name, { ...station.config });
+    logs.set(station, log);
+    return log;
+  };
+  const observer: Observer = {
+    handled({ now }, station, input, { events }) {
+      const [log, t] = [logOf(station), now - scenario.clock];
+      for (const line of [inputLine({ t, late: false, input }), ...outputLines(core, t, events)]) log.take(line);
+    },
+    ended({ stations }) {
+      for (const station of stations) logOf(station).take({ t: scenario.duration, in: "end" });
+    },
+  };
+  simulate(core, scenario, [observer]);
+  const recording = recordTraces([...logs].sort(([a], [b]) => a.index - b.index).map(([, log]) => log));
+  return { recording, title: scenario.description ?? basename(name), origin: `Simulation with seed ${scenario.seed}` };
+}

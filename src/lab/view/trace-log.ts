@@ -1,0 +1,124 @@
+// Boils one trace down to what the page shows.
+
+import type { FloorMessage } from "../../core/codec.js";
+import { WireError } from "../../core/faults.js";
+import { fromHex, hex } from "../../core/hex.js";
+import { LARGEST_DATAGRAM } from "../../core/instance.js";
+import type { RadioCore } from "../../core/radio-core.js";
+import { optional, text, uint32 } from "../../core/schema.js";
+import { flatMessage, flatten, unflatten } from "../trace/flat.js";
+import type { TraceInput, TraceOutput } from "../trace/lines.js";
+import type { Row, Span } from "./call.js";
+import { Party, type Said, checkCount } from "./recording.js";
+import { addPacket } from "./spans.js";
+
+const identity = optional(text(0, 255));
+const word = text(1, 64);
+
+/** The inputs and events that get a mark on the lane. The states and the messages show the others. */
+const MARKED = new Set([
+  ...["call-type", "call-release", "accept-grant", "cancel-request", "leave"],
+  ...["denied", "overridden", "revoked", "time-warning", "time-over", "ssrc-collision"],
+]);
+
+export interface Spoken extends Said {
+  /** The SSRC that a server sent it to, or whether a radio sent it to its server. */
+  to: number | "server" | "group";
+}
+
+export class TraceLog {
+  readonly party = new Party();
+  readonly ssrcs = new Set<number>();
+  readonly sent: Spoken[] = [];
+  readonly received: (Said & { onNetwork: boolean })[] = [];
+  readonly heard = new Map<number, Span[]>();
+  /** A server's participants, and their user IDs. */
+  readonly joined = new Map<number, string | undefined>();
+  readonly malformed: { time: number; text: string }[] = [];
+  wasOffNetwork = false;
+  private onNetwork = false;
+
+  constructor(
+    private readonly core: RadioCore,
+    readonly name: string,
+    config: Record<string, unknown>,
+  ) {
+    this.party.isServer = config.role === "server";
+    this.party.userId = identity(config.userId, "userId");
+    if (config.ssrc !== undefined) this.own(uint32(config.ssrc, "ssrc"));
+  }
+
+  take(line: TraceInput | TraceOutput): void {
+    const span = (this.party.traced ??= [line.t, line.t]);
+    [span[0], span[1]] = [Math.min(span[0], line.t), Math.max(span[1], line.t)];
+    if ("in" in line) this.input(line as TraceInput);
+    else this.output(line);
+    checkCount(this.sent.length + this.received.length + this.malformed.length);
+  }
+
+  private own(ssrc: number): void {
+    this.party.ssrc ??= ssrc;
+    this.ssrcs.add(ssrc);
+  }
+
+  private input({ t: time, in: name, ...details }: TraceInput): void {
+    const { party, onNetwork } = this;
+    const held = party.presses.at(-1)?.[1] === Infinity ? party.presses.at(-1) : undefined;
+    if (name === "message" || name === "datagram") {
+      for (const message of this.messagesIn(time, name, details)) {
+        this.received.push({ time, message, flat: flatten(message), onNetwork });
+      }
+    } else if (name === "media") {
+      const ssrc = uint32(details.ssrc, "ssrc");
+      addPacket(this.heard.get(ssrc) ?? this.heard.set(ssrc, []).get(ssrc) ?? [], time);
+    } else if (name === "media-sent") {
+      // In any other state the core mutes it.
+      if (party.changes.at(-1)?.state === "has-permission") addPacket(party.speech, time);
+    } else if (name === "ptt-down") {
+      if (!held) party.presses.push([time, Infinity]);
+    } else if (name === "ptt-up") {
+      if (held) held[1] = time;
+    } else if (name === "call-start") {
+      this.onNetwork = details.onNetwork === true;
+      this.wasOffNetwork ||= !this.onNetwork;
+    } else if (name === "join") {
+      this.joined.set(uint32(details.ssrc, "ssrc"), identity(details.userId, "userId"));
+    } else {
+      this.mark(time, name, details);
+    }
+  }
+
+  private messagesIn(time: number, name: string, details: Record<string, unknown>): FloorMessage[] {
+    if (name === "message") return [unflatten(flatMessage(details.message, "message"))];
+    try {
+      return this.core.decode(fromHex(hex(LARGEST_DATAGRAM)(details.hex, "hex")));
+    } catch (error) {
+      if (!(error instanceof WireError)) throw error;
+      this.malformed.push({ time, text: error.message });
+      return [];
+    }
+  }
+
+  private output(line: TraceOutput): void {
+    if (line.out === "state") {
+      this.party.enter(line.t, word(line.state, "state"));
+    } else if (line.out === "message") {
+      const flat = flatMessage(line.message, "message");
+      const to = optional(uint32)(line.to, "to") ?? (this.onNetwork ? "server" : "group");
+      this.own(flat.ssrc);
+      this.sent.push({ time: line.t, message: unflatten(flat), flat, to });
+    } else if (line.out === "event") {
+      if (line.event === "audio-ssrc") this.own(uint32(line.ssrc, "ssrc"));
+      this.mark(line.t, line.event, line);
+    }
+  }
+
+  private mark(time: number, name: string, details: Record<string, unknown>): void {
+    if (!MARKED.has(name)) return;
+    const rows = Object.entries(details)
+      .filter(([key, value]) => !["t", "out", "event", "late"].includes(key) && typeof value !== "object")
+      .map(([key, value]): Row => [key, String(value)]);
+    const label = name === "call-type" ? `${word(details.callType, "callType")} call` : name;
+    this.party.marks.push([time, label.replaceAll("-", " "), rows]);
+  }
+}
