@@ -1,0 +1,127 @@
+// A breadth-first search of every order of moves. A packet once sent may arrive at any radio at any later step,
+// any number of times or never, which covers loss, delay, reordering and duplicates.
+
+import { MessageType } from "../../../assembly/abi.js";
+import { Bench, type Member, type Packet, RADIOS, Violation } from "./bench.js";
+import { type Move, type RadioState, RadioStates, typeOf } from "./radio-states.js";
+import { checkRecovery } from "./recovery.js";
+
+const QUEUEING = { queueCapacity: 2 };
+const PLAIN = { queueCapacity: 0 };
+
+/** Radio A may also raise an emergency at any step. */
+export const CASTS: Record<string, Member[]> = {
+  "equals without a queue": [PLAIN, PLAIN, PLAIN],
+  "equals with a queue": [QUEUEING, QUEUEING, QUEUEING],
+  "B outranks, C is standard-only": [QUEUEING, { ...QUEUEING, priority: 5 }, { ...QUEUEING, standard: true }],
+};
+
+const takes = (name: string) => `${name} press, ${name} timer, ${name} timer, ${name} timer, ${name} speak`;
+const asksC = (name: string) => `${name} press, C hears ${name}, ${name} hears C`;
+
+/** Where the searches start. "hears" is of the last packet of that radio. */
+export const OPENINGS: Record<string, string> = {
+  "an idle floor": "",
+  "three requesters": "A press, A timer, A timer, B press, B timer, B timer, C press, C timer, C timer",
+  "two talkers": `${takes("A")}, ${takes("C")}, B hears C`,
+  "three talkers": `${takes("A")}, ${takes("B")}, ${takes("C")}`,
+  "a talker that was asked": `${takes("C")}, A hears C, ${asksC("A")}`,
+  "the end of a turn": `${takes("C")}, ${asksC("A")}, ${asksC("B")}, A release, C release`,
+};
+
+interface Node {
+  radios: RadioState[];
+  air: Packet[];
+  previous?: Node;
+  radio?: number;
+  move?: Move | Packet;
+}
+
+export interface Finding {
+  states: number;
+  mostOutputs: number;
+  /** What went wrong, and one of the shortest ways there from the opening. */
+  violation?: { fault: string; path: string[] };
+}
+
+const nameOf = (radio: number) => "ABC"[radio]!;
+
+function pathTo({ previous, radio, move }: Omit<Node, "radios" | "air">): string[] {
+  if (!previous || !move) return [];
+  const what = typeof move === "string" ? move : `hears ${move.datagram ? MessageType[typeOf(move)] : "media"} of ${nameOf(move.from)}`;
+  return [...pathTo(previous), `${nameOf(radio!)} ${what}`];
+}
+
+class Search {
+  readonly seen = new Set<string>();
+  /** The step under way, for the report of a violation. */
+  attempt: Omit<Node, "radios" | "air"> = {};
+  private readonly states: RadioStates;
+  private readonly recovered = new Set<string>();
+  private readonly packetNumbers = new Map<Packet, number>();
+
+  constructor(private readonly bench: Bench) {
+    this.states = new RadioStates(bench);
+  }
+
+  run(opening: string, depth: number) {
+    let level = [this.open(opening)];
+    for (let steps = 1; steps <= depth; steps++) {
+      const deeper: Node[] = [];
+      for (const node of level) {
+        for (const { radio, moves } of node.radios) {
+          const isDue = moves.length === 1 && moves[0] === "timer";
+          for (const move of [...moves, ...node.air.filter(({ from }) => from !== radio && !isDue)]) {
+            const next = this.take(node, radio, move);
+            if (this.isNew(next) && steps < depth) deeper.push(next);
+          }
+        }
+      }
+      level = deeper;
+    }
+  }
+
+  private open(opening: string): Node {
+    let node: Node = { radios: RADIOS.map((radio) => this.states.start(radio)), air: [] };
+    for (const step of opening.split(", ").filter(Boolean)) {
+      const [who, move, whom] = step.split(" ");
+      const heard = node.air.findLast(({ from }) => nameOf(from) === whom);
+      node = this.take(node, "ABC".indexOf(who!), heard ?? (move as Move));
+    }
+    this.isNew(node);
+    return { radios: node.radios, air: node.air };
+  }
+
+  private take(previous: Node, radio: number, move: Move | Packet): Node {
+    this.attempt = { previous, radio, move };
+    const { next, sent } = this.states.step(previous.radios[radio]!, move);
+    const air = sent.length ? [...previous.air.filter((packet) => !sent.includes(packet)), ...sent] : previous.air;
+    return { radios: previous.radios.with(radio, next), air, previous, radio, move };
+  }
+
+  private isNew({ radios, air }: Node) {
+    const ids = `${radios[0]!.id} ${radios[1]!.id} ${radios[2]!.id}`;
+    for (const packet of air) if (!this.packetNumbers.has(packet)) this.packetNumbers.set(packet, this.packetNumbers.size);
+    const key = ids + String.fromCharCode(0, ...air.map((packet) => this.packetNumbers.get(packet)!).sort((a, b) => a - b));
+    if (this.seen.has(key)) return false;
+    this.seen.add(key);
+    if (!this.recovered.has(ids)) checkRecovery(this.bench, radios);
+    this.recovered.add(ids);
+    return true;
+  }
+}
+
+/** Visits every state within `depth` steps of the opening, or stops at the first violation. */
+export function explore(module: WebAssembly.Module, cast: Member[], opening: string, depth: number): Finding {
+  const bench = new Bench(module, cast);
+  const search = new Search(bench);
+  let violation: Finding["violation"];
+  try {
+    search.run(opening, depth);
+  } catch (error) {
+    if (!(error instanceof Violation || error instanceof WebAssembly.RuntimeError)) throw error;
+    const fault = error instanceof Violation ? error.message : `a trap: ${error.message}`;
+    violation = { fault, path: pathTo(search.attempt) };
+  }
+  return { states: search.seen.size, mostOutputs: bench.mostOutputs, violation };
+}
