@@ -28,7 +28,7 @@ function stop(radio: Session, state: State): void {
   forgetArbitrator(radio);
   radio.mode = Mode.NoCall;
   radio.queue.length = 0;
-  radio.mayRetry = radio.dualFloor = radio.overriding = radio.releasesDualFloor = false;
+  radio.hasClaim = radio.dualFloor = radio.overriding = radio.releasesDualFloor = false;
   radio.enter(state, 0);
 }
 

@@ -62,8 +62,8 @@ export class Session {
   hasCandidate: bool;
 
   // For the off-network extensions.
-  /** The user still wants the floor, which we may have lost to a radio that does not have it. */
-  mayRetry: bool;
+  /** We yielded to a rival, or asked in an emergency, and the user has not let go. */
+  hasClaim: bool;
   /** Our place in the queue, as last told. */
   position: u8;
   /** Who talks beside us, while T901 runs. */

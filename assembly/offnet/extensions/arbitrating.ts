@@ -23,11 +23,11 @@ function challenge(radio: Session): void {
 /** The rival denied or queued our challenge. */
 function yieldTo(radio: Session, rival: u32, isQueued: bool): void {
   radio.tell(Output.Overridden, 0);
-  radio.mayRetry = !isQueued;
+  radio.hasClaim = true;
   setArbitrator(radio, rival);
   follow(radio, isQueued ? State.Queued : State.HasNoPermission);
   radio.start(Setting.T203);
-  if (isQueued) tellPosition(radio, radio.message.queuePosition);
+  tellPosition(radio, radio.message.queuePosition);
 }
 
 function hearRequest(radio: Session, sender: u32, isRival: bool): bool {
@@ -37,7 +37,7 @@ function hearRequest(radio: Session, sender: u32, isRival: bool): bool {
     radio.tell(Output.Overridden, 0);
     grantSender(radio);
     // A requester ends our turn. A rival may have yielded too.
-    radio.mayRetry = isRival;
+    radio.hasClaim = isRival;
     radio.pttHeld = radio.pttHeld && isRival;
     return true;
   }

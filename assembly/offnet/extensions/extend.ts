@@ -3,8 +3,9 @@
 import { Output, Setting, State } from "../../abi";
 import { Session } from "../../session/session";
 import { On, isHeard } from "../../session/trigger";
+import { request } from "../actions";
 import { handingOver, talking } from "./arbitrating";
-import { following, retry } from "./following";
+import { following, isWaiting } from "./following";
 
 /** Runs before the standard's transitions. Returns true if it replaces them. */
 export function extend(radio: Session, on: On, sender: u32): bool {
@@ -12,7 +13,7 @@ export function extend(radio: Session, on: On, sender: u32): bool {
     if (sender == radio.ssrc) return hearOwnSsrc(radio, on);
     if (isLateMedia(radio, on, sender)) return true;
   }
-  if (on == On.PttUp) radio.mayRetry = false;
+  if (on == On.PttUp || on == On.CancelRequest) radio.hasClaim = false;
   if (radio.state == State.HasPermission) return talking(radio, on, sender);
   return radio.state == State.PendingGranted ? handingOver(radio, on, sender) : following(radio, on, sender);
 }
@@ -21,16 +22,16 @@ export function extend(radio: Session, on: On, sender: u32): bool {
 export function settle(radio: Session, on: On, before: State): void {
   const state = radio.state;
   if (state == State.HasPermission) {
-    radio.mayRetry = false;
+    radio.hasClaim = false;
     // A queued user may have let go long ago, and must not block the floor.
     if (before == State.PendingRequest && !radio.pttHeld) radio.start(Setting.T233);
   } else if (state == State.PendingRequest) {
-    // A standard-only radio that hands over denies even an emergency.
-    if (radio.callType && (on == On.PttDown || on == On.CallType)) radio.mayRetry = true;
-  } else if (state == State.Queued || (state == State.HasNoPermission && radio.mayRetry)) {
+    // An emergency outlasts a Floor Deny.
+    if (radio.callType && (on == On.PttDown || on == On.CallType)) radio.hasClaim = true;
+  } else if (isWaiting(radio)) {
     radio.startIfStopped(Setting.T902);
-  } else if (state == State.Silence) {
-    retry(radio);
+  } else if (state == State.Silence && radio.hasClaim) {
+    request(radio);
   }
 }
 

@@ -14,10 +14,6 @@ function quietFor(radio: Session): i32 {
   return radio.setting(Setting.T203) - timers.left(Setting.T203, radio.turn.now);
 }
 
-function isQuiet(radio: Session): bool {
-  return quietFor(radio) >= i32(radio.setting(Setting.T901));
-}
-
 /** The floor is granted, and the grantee has yet to be heard. */
 function isBetweenTalkers(radio: Session): bool {
   return radio.hasCandidate && !radio.isPlaying;
@@ -30,19 +26,18 @@ export function turnTo(radio: Session, sender: u32): void {
 
 /** The standard's trust, and anyone once the arbitrator has been quiet for T901. */
 function believes(radio: Session, sender: u32): bool {
-  if (isQuiet(radio)) turnTo(radio, sender);
+  if (quietFor(radio) >= i32(radio.setting(Setting.T901))) turnTo(radio, sender);
   return trust(radio, sender);
 }
 
 export function tellPosition(radio: Session, position: u32): void {
   radio.position = u8(position);
-  radio.tell(Output.Queued, position);
+  if (radio.state == State.Queued) radio.tell(Output.Queued, position);
 }
 
-/** Asks once more, if we lost the floor to a radio that seems not to have it. */
-export function retry(radio: Session): void {
-  if (radio.mayRetry) request(radio);
-  radio.mayRetry = false;
+/** Whether we count on the arbitrator to pass the floor on, or at least to use it. */
+export function isWaiting(radio: Session): bool {
+  return radio.state == State.Queued || (radio.state == State.HasNoPermission && radio.hasClaim);
 }
 
 function hearTalker(radio: Session, on: On, sender: u32): void {
@@ -53,12 +48,12 @@ function hearTalker(radio: Session, on: On, sender: u32): void {
     hearTaken(radio, sender);
     radio.start(Setting.T203);
   }
-  if (radio.state == State.Queued && !knowsUs) request(radio);
+  if (isWaiting(radio) && !knowsUs) request(radio);
 }
 
 function hearGrantForMe(radio: Session, sender: u32): bool {
   const state = radio.state;
-  if (state == State.PendingRequest || ((radio.pttHeld || radio.mayRetry) && !radio.isBroadcast)) {
+  if (state == State.PendingRequest || ((radio.pttHeld || radio.hasClaim) && !radio.isBroadcast)) {
     adoptQueue(radio);
     takeFloor(radio);
   } else if (state == State.Queued) {
@@ -74,45 +69,52 @@ function hearGrantForMe(radio: Session, sender: u32): bool {
 function hearGrantToOther(radio: Session, sender: u32): void {
   // The granter may repeat itself after we have heard the grantee.
   if (isArbitrator(radio, radio.message.ssrcField(sender)) || !believes(radio, sender)) return;
-  if (radio.state != State.Queued) return;
   // Any offer to us has moved on.
   radio.timers.stop(Setting.T233);
   const position = positionInGrant(radio);
   if (position != radio.position) tellPosition(radio, position);
 }
 
-/** Floor Deny or Queue Position Info, for anyone, shows that its sender is alive and arbitrates. */
-function hearAnswer(radio: Session, on: On, sender: u32): bool {
-  if (!isArbitrator(radio, sender)) return false;
-  radio.start(Setting.T203);
-  if (on == On.Deny || !isForMe(radio)) return false;
-
+function hearPosition(radio: Session): void {
   const position = radio.message.queuePosition;
-  const isNews = position != radio.position;
-  radio.position = u8(position);
-  if (position != QueuePosition.NotQueued) return !isNews && !radio.timers.isRunning(Setting.T204);
-  tellPosition(radio, position);
-  request(radio);
-  return true;
-}
-
-/** While queued: from T902 of quiet on, asks whether the talker lives, and at T903 takes it for dead. */
-function watchTalker(radio: Session): void {
-  if (isBetweenTalkers(radio) || radio.timers.isRunning(Setting.T233)) return;
-  const interval = (radio.setting(Setting.T201) + 1) >> 1;
-  // The head of the queue has time to take the floor before the others ask for it.
-  const headStart = radio.position > 1 ? radio.setting(Setting.T201) * radio.setting(Setting.C201) + interval : 0;
-  const quiet = quietFor(radio) - i32(headStart);
-  const early = i32(radio.setting(Setting.T902)) - quiet;
-  if (quiet >= i32(radio.setting(Setting.T903))) return outlive(radio);
-  if (early <= 0) sendPositionRequest(radio);
-  radio.startFor(Setting.T902, early > 0 ? early : interval);
+  // The answers to our own probes are no news to the user.
+  if (position != radio.position || radio.timers.isRunning(Setting.T204)) tellPosition(radio, position);
+  radio.timers.stop(Setting.T204);
+  if (position == QueuePosition.NotQueued) request(radio);
 }
 
 /** The arbitrator is gone, and its queue with it. */
 function outlive(radio: Session): void {
   forgetArbitrator(radio);
   request(radio);
+}
+
+/** From T902 of quiet on, asks for our position, which any live talker answers. In the end, takes it for dead. */
+function watchTalker(radio: Session): void {
+  if (isBetweenTalkers(radio) || radio.timers.isRunning(Setting.T233)) return;
+  const interval = (radio.setting(Setting.T201) + 1) >> 1;
+  const probeAt = i32(radio.setting(Setting.T902));
+  let quiet = quietFor(radio);
+  let limit = probeAt + radio.setting(Setting.T901);
+  if (radio.state == State.Queued) {
+    limit = radio.setting(Setting.T903);
+    // The head of the queue has time to take the floor before the others ask for it.
+    if (radio.position > 1) quiet -= radio.setting(Setting.T201) * radio.setting(Setting.C201) + interval;
+  }
+  if (quiet >= limit) return outlive(radio);
+  if (quiet >= probeAt) sendPositionRequest(radio);
+  radio.startFor(Setting.T902, quiet < probeAt ? probeAt - quiet : interval);
+}
+
+function waiting(radio: Session, on: On, sender: u32): bool {
+  if (on == On.T902) watchTalker(radio);
+  if (!isArbitrator(radio, sender)) return false;
+  if (on == On.Release) outlive(radio);
+  // An answer to anyone shows that the talker lives.
+  if (on == On.Deny || on == On.PositionInfo) radio.start(Setting.T203);
+  if (on != On.PositionInfo || radio.state != State.Queued || !isForMe(radio)) return false;
+  hearPosition(radio);
+  return true;
 }
 
 /** In pending request, T902 runs while we know that the floor is taken. */
@@ -124,12 +126,12 @@ function asking(radio: Session, on: On, sender: u32): bool {
     else if (radio.callType && on == On.Deny) return true;
     if (!isForMe(radio)) return true;
     turnTo(radio, sender);
-    radio.position = u8(radio.message.queuePosition);
+    tellPosition(radio, radio.message.queuePosition);
     radio.start(Setting.T203);
   } else if (on == On.Media || on == On.Taken) {
     radio.start(Setting.T902);
   } else if (on == On.Release || on == On.Granted) {
-    if (isArbitrator(radio, sender)) timers.stop(Setting.T902);
+    timers.stop(Setting.T902);
   } else if (timers.isRunning(Setting.T902)) {
     // Go on asking. To wait for other requesters would only put our answer off.
     if (on == On.T201) radio.transmissions = 0;
@@ -149,13 +151,8 @@ export function following(radio: Session, on: On, sender: u32): bool {
     hearGrantToOther(radio, sender);
   } else if (on == On.CallType) {
     if (radio.callType && (isAsking || (isQueued && !radio.timers.isRunning(Setting.T233)))) request(radio);
-  } else if (isQueued) {
-    if (on == On.Deny || on == On.PositionInfo) return hearAnswer(radio, on, sender);
-    if (on == On.Release && isArbitrator(radio, sender)) outlive(radio);
-    if (on == On.T902) watchTalker(radio);
-  } else if (on == On.T902 && !isAsking) {
-    if (isQuiet(radio) || isBetweenTalkers(radio)) retry(radio);
-    radio.mayRetry = false;
+  } else if (isWaiting(radio)) {
+    return waiting(radio, on, sender);
   }
   return false;
 }

@@ -74,7 +74,12 @@ export class Bench {
   hear(radio: number, now: number, { from, datagram }: Packet) {
     if (!datagram) return this.input(radio, now, Input.Media, ssrcOf(from));
     const { instance } = this;
-    const used = instance.exports.radioReceive(this.places[radio]!.address, now, instance.put(datagram), datagram.length);
+    const used = instance.exports.radioReceive(
+      this.places[radio]!.address,
+      now,
+      instance.put(datagram),
+      datagram.length,
+    );
     if (used !== datagram.length && used !== Status.TimerFired) throw new Violation("a sent message is malformed");
     return this.drain(radio, used && Status.Ok);
   }

@@ -104,11 +104,20 @@ export class RadioStates {
 
   private keep(radio: number, outside: Outside) {
     const memory = this.bench.snapshot(radio);
-    const key = `${radio} ${Object.values(outsideOf(outside))} ${Buffer.from(memory).toString("latin1").replace(/\0{9,}/g, (run) => `\0(${run.length})`)}`;
+    const key = `${radio} ${Object.values(outsideOf(outside))} ${Buffer.from(memory)
+      .toString("latin1")
+      .replace(/\0{9,}/g, (run) => `\0(${run.length})`)}`;
     let state = this.states.get(key);
     if (!state) {
       const wait = this.bench.wait(radio, outside.now);
-      state = { ...outside, id: this.states.size, radio, memory, moves: movesOf(radio, outside, wait), steps: new Map() };
+      state = {
+        ...outside,
+        id: this.states.size,
+        radio,
+        memory,
+        moves: movesOf(radio, outside, wait),
+        steps: new Map(),
+      };
       this.check(radio, outside, wait);
       this.states.set(key, state);
     }

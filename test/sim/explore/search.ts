@@ -29,6 +29,9 @@ export const OPENINGS: Record<string, string> = {
   "the end of a turn": `${takes("C")}, ${asksC("A")}, ${asksC("B")}, A release, C release`,
 };
 
+/** Little can happen at first on an idle floor, so that search goes deeper. */
+const IDLE_STEPS = 3;
+
 interface Node {
   radios: RadioState[];
   air: Packet[];
@@ -48,7 +51,10 @@ const nameOf = (radio: number) => "ABC"[radio]!;
 
 function pathTo({ previous, radio, move }: Omit<Node, "radios" | "air">): string[] {
   if (!previous || !move) return [];
-  const what = typeof move === "string" ? move : `hears ${move.datagram ? MessageType[typeOf(move)] : "media"} of ${nameOf(move.from)}`;
+  const what =
+    typeof move === "string"
+      ? move
+      : `hears ${move.datagram ? MessageType[typeOf(move)] : "media"} of ${nameOf(move.from)}`;
   return [...pathTo(previous), `${nameOf(radio!)} ${what}`];
 }
 
@@ -101,8 +107,10 @@ class Search {
 
   private isNew({ radios, air }: Node) {
     const ids = `${radios[0]!.id} ${radios[1]!.id} ${radios[2]!.id}`;
-    for (const packet of air) if (!this.packetNumbers.has(packet)) this.packetNumbers.set(packet, this.packetNumbers.size);
-    const key = ids + String.fromCharCode(0, ...air.map((packet) => this.packetNumbers.get(packet)!).sort((a, b) => a - b));
+    for (const packet of air)
+      if (!this.packetNumbers.has(packet)) this.packetNumbers.set(packet, this.packetNumbers.size);
+    const key =
+      ids + String.fromCharCode(0, ...air.map((packet) => this.packetNumbers.get(packet)!).sort((a, b) => a - b));
     if (this.seen.has(key)) return false;
     this.seen.add(key);
     if (!this.recovered.has(ids)) checkRecovery(this.bench, radios);
@@ -117,7 +125,7 @@ export function explore(module: WebAssembly.Module, cast: Member[], opening: str
   const search = new Search(bench);
   let violation: Finding["violation"];
   try {
-    search.run(opening, depth);
+    search.run(opening, opening ? depth : depth + IDLE_STEPS);
   } catch (error) {
     if (!(error instanceof Violation || error instanceof WebAssembly.RuntimeError)) throw error;
     const fault = error instanceof Violation ? error.message : `a trap: ${error.message}`;
