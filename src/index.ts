@@ -8,3 +8,5 @@ export type { HandsetConfig } from "./handset/config.js";
 export type { TimedEvent as HandsetEvent } from "./handset/events.js";
 export { type Handset, type HandsetOptions, startHandset } from "./handset/handset.js";
 export type { HandsetStatus } from "./handset/status.js";
+export type { ServerCommand, UdpServerConfig } from "./server/config.js";
+export { type UdpServer, type UdpServerEvent, type UdpServerOptions, startServer } from "./server/server.js";

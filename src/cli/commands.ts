@@ -4,6 +4,10 @@ import type { Command } from "./command.js";
 export const commands = new Map<string, { summary: string; load: () => Promise<Command> }>([
   ["demo", { summary: "Run a live call between three radios", load: () => import("./demo.js") }],
   ["radio", { summary: "Run one handset", load: () => import("./radio.js") }],
+  [
+    "server",
+    { summary: "Run a floor control server or a non-controlling function", load: () => import("./server.js") },
+  ],
   ["decode", { summary: "Print the floor messages in a capture or in hex", load: () => import("./decode.js") }],
   ["encode", { summary: "Turn JSON lines into hex datagrams", load: () => import("./encode.js") }],
   ["replay", { summary: "Feed a trace to the core and print its outputs", load: () => import("./replay.js") }],

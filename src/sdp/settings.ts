@@ -67,7 +67,7 @@ const amrWb = record({
 const format: Check<SpeechFormat> = (value, key) =>
   (oneOf(["amr-wb", "opus"])(object(value, key).codec, `${key}.codec`) === "opus" ? opus : amrWb)(value, key);
 
-const formats: Check<SpeechFormat[]> = (value, key) => {
+export const speechFormats: Check<SpeechFormat[]> = (value, key) => {
   const all = list(format, 32)(value, key);
   const distinct = new Set(all.map((entry) => entry.payloadType)).size;
   return distinct > 0 && distinct === all.length ? all : refuse(key, value, "formats with different payload types");
@@ -79,7 +79,7 @@ const shape = record({
   audioPort: integer(1, 0xffff),
   floorPort: uint16,
   ttl: withDefault(uint8, 255),
-  formats: withDefault(formats, [
+  formats: withDefault(speechFormats, [
     { codec: "amr-wb", payloadType: 96 },
     { codec: "amr-wb", payloadType: 97, octetAlign: true },
   ]),

@@ -4,7 +4,7 @@ import { MessageType } from "../../abi";
 import { CallOutput, Hears, MemberFlag, MemberSetting } from "../../server-abi";
 import { Call } from "./call";
 import { Claim } from "./claim";
-import { Member } from "./member";
+import { Member, after } from "./member";
 
 /** Sets of members, to be joined with `|`. The first three are listeners, by what they hear of a dual floor. */
 export enum To {
@@ -32,7 +32,7 @@ function setsOf(call: Call, member: Member): To {
 export function address(call: Call, type: MessageType, to: To, except: Member | null): i32 {
   const mark = call.outbox.share();
   let count = 0;
-  for (let member = call.first; member; member = member!.next) {
+  for (let member = call.first; member; member = after(member)) {
     member.mail &= ~mark;
     if (to & To.IfUnacknowledged && member.awaited != type) continue;
     member.awaited = MessageType.None;
@@ -60,7 +60,7 @@ export function isAmong(call: Call, member: Member, to: To): bool {
 export function forwardMedia(call: Call, sender: Member, to: To): void {
   call.tell(CallOutput.Forward, call.first, 0);
   const mark = call.outbox.share();
-  for (let member = call.first; member; member = member!.next) {
+  for (let member = call.first; member; member = after(member)) {
     const hears = member != sender && (to == To.Everyone || isAmong(call, member, to));
     member.mail = hears ? member.mail | mark : member.mail & ~mark;
   }

@@ -3,7 +3,7 @@
 import { RevokeCause } from "../../abi";
 import { CallOutput, CallSetting } from "../../server-abi";
 import { Call } from "./call";
-import { Member } from "./member";
+import { Member, after } from "./member";
 import { sendFloorState, sendRevoke } from "./messages";
 import { Timer } from "./settings";
 
@@ -42,7 +42,7 @@ function expire(call: Call, member: Member): void {
 /** Serves one member a turn, so that the outbox stays bounded. */
 export function expireMediaT8(call: Call): void {
   let served = false;
-  for (let member = call.first; member; member = member!.next) {
+  for (let member = call.first; member; member = after(member)) {
     if (!served && member.sendsMedia && i32(member.revokeDeadline - call.now) <= 0) {
       served = true;
       expire(call, member);

@@ -67,3 +67,8 @@ export class Member {
     return this.revokeCause != 0;
   }
 }
+
+/** For the last clause of a `for`, in which the compiler has forgotten that `member` is not null. */
+@inline export function after(member: Member | null): Member | null {
+  return changetype<Member>(member).next;
+}

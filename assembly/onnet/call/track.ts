@@ -1,8 +1,8 @@
 // Track Info (8.2.3.13) as a stack of references. Its two forms differ only in the length octet; see wire/field.ts.
 
 import { FieldId } from "../../abi";
-import { copyBytes, load32, roundUpToWord, sameBytes } from "../../wire/bytes";
-import { LONGEST_VALUE, fieldAfter } from "../../wire/field";
+import { copyBytes, load32, sameBytes } from "../../wire/bytes";
+import { LONGEST_VALUE, fieldAfter, referencesOffset } from "../../wire/field";
 
 
 @inline export function supportsQueueing(track: usize): bool {
@@ -10,7 +10,7 @@ import { LONGEST_VALUE, fieldAfter } from "../../wire/field";
 }
 
 function firstReference(track: usize): usize {
-  return track + 4 + roundUpToWord(load<u8>(track, 3));
+  return track + referencesOffset(load<u32>(track));
 }
 
 /** In bytes. No field has no references. */

@@ -1,0 +1,97 @@
+import { type Check, boolean, list, optional, record, refuse, text, uint32, withDefault } from "../core/schema.js";
+import { MOST_MEMBERS, type ServerConfig, serverShape } from "../core/server-config.js";
+import {
+  COMMAND_SHAPES,
+  type CallCommand,
+  type LegSettings,
+  callName,
+  commandOf,
+  legShape,
+} from "../core/server-inputs.js";
+import { endpoint, formatAddress, isMulticast } from "../net/address.js";
+import { type SdpSettings, speechFormats } from "../sdp/settings.js";
+
+/** How a member, or the controlling function, is reached and recognised. */
+export interface Reach {
+  /** "HOST:PORT" or "HOST:PORT/FLOORPORT". Packets go there, and are taken only from there. */
+  address?: string;
+  /** The parameters in the answer's `a=fmtp:MCPTT`. */
+  fmtp?: string;
+}
+
+export interface MemberReach extends Reach {
+  /** Take the address from the member's first valid packet, as behind a NAT. */
+  learnAddress?: boolean;
+  /** An SDP offer, in place of `address` and `fmtp`. The reply has the answer. */
+  offer?: string;
+}
+
+export interface Upstream extends LegSettings, Reach {
+  address: string;
+  /** The SSRC in its floor messages. It is needed when several calls have the same controlling function. */
+  ssrc?: number;
+}
+
+type CommandNamed<Name> = Extract<CallCommand, { in: Name }>;
+type Start = Omit<CommandNamed<"call-start">, "upstream"> & { upstream?: Upstream; chat?: boolean };
+type Join = CommandNamed<"join"> & MemberReach;
+
+/** The core's commands, with what a network needs besides. */
+export type ServerCommand =
+  | Exclude<CallCommand, { in: "call-start" | "switch" | "join" | "update" }>
+  | Start
+  | { in: "switch"; call: string; upstream: Upstream }
+  | Join
+  | (CommandNamed<"update"> & MemberReach)
+  | { in: "status"; call: string };
+
+/** docs/server.md gives the defaults. */
+export interface UdpServerConfig extends ServerConfig {
+  listen?: string;
+  /** The host to put in SDP answers, if it is not that of `listen`. */
+  advertise?: string;
+  formats?: SdpSettings["formats"];
+  keyFile?: string;
+  /** Started at once. */
+  calls?: (Omit<Start, "in"> & { members?: Omit<Join, "in" | "call">[] })[];
+}
+
+/** Addresses stay text, so that a checked configuration can be checked again. */
+function unicast(lowestPort: 0 | 1): Check<string> {
+  return (value, key) => {
+    const checked = endpoint(lowestPort)(value, key);
+    return isMulticast(checked.host) ? refuse(key, value, "the address of one host") : formatAddress(checked);
+  };
+}
+
+const path: Check<string> = (value, key) =>
+  text(1, 4096)(value, key).includes("\0") ? refuse(key, value, "a path") : (value as string);
+
+const fmtp = optional(text(0, 8192));
+const upstream = record({ ...legShape, address: unicast(1), fmtp, ssrc: optional(uint32) });
+const reach = { address: optional(unicast(1)), fmtp, learnAddress: optional(boolean), offer: optional(text(1, 65536)) };
+const start = { ...COMMAND_SHAPES["call-start"], upstream: optional(upstream), chat: optional(boolean) };
+const join = { ...COMMAND_SHAPES.join, ...reach };
+
+export const checkServerCommand = commandOf<ServerCommand>({
+  ...COMMAND_SHAPES,
+  "call-start": start,
+  switch: { upstream },
+  join,
+  update: { ...COMMAND_SHAPES.update, ...reach },
+  status: {},
+});
+
+export const listenAddress = unicast(0);
+
+export const checkUdpServerConfig = record({
+  ...serverShape,
+  listen: withDefault(listenAddress, 5004),
+  advertise: optional(text(1, 253)),
+  formats: optional(speechFormats),
+  keyFile: optional(path),
+  calls: withDefault(
+    list(record({ call: callName, ...start, members: optional(list(record(join), MOST_MEMBERS)) }), 100_000),
+    [],
+  ),
+});
