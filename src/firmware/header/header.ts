@@ -2,7 +2,7 @@
 
 import type { Abi, Enumeration, Signature } from "./abi.js";
 
-const snakeCase = (name: string): string => name.replace(/(?<=[a-z\d])(?=[A-Z])/g, "_").toLowerCase();
+export const snakeCase = (name: string): string => name.replace(/(?<=[a-z\d])(?=[A-Z])/g, "_").toLowerCase();
 
 /** Input.PttDown is MCPTT_INPUT_PTT_DOWN. */
 export const macroName = (...parts: string[]): string => ["mcptt", ...parts.map(snakeCase)].join("_").toUpperCase();

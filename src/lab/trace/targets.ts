@@ -1,5 +1,6 @@
 import { native } from "../engines/native.js";
 import { polywasm } from "../engines/polywasm.js";
+import { openQemuPlayer } from "../board/player.js";
 import type { TraceInput, TraceOutput } from "./lines.js";
 import { createTracePlayer, playerOn } from "./player.js";
 
@@ -22,4 +23,5 @@ export const targets = new Map<string, Target>([
   ],
   ["native", { summary: "machine code from wasm2c; needs wabt and gcc", open: (config) => playerOn(native, config) }],
   ["polywasm", { summary: "an independent engine, in JavaScript", open: (config) => playerOn(polywasm, config) }],
+  ["qemu", { summary: 'the firmware on an emulated Cortex-M3, after "npm run firmware"', open: openQemuPlayer }],
 ]);

@@ -1,0 +1,49 @@
+// radio.wasm, as one radio. An address is an offset into the module's memory:
+//
+//   | the module's constants | the frame from the link | the radio |
+
+#ifndef CORE_H
+#define CORE_H
+
+#include <stdint.h>
+
+#include "link.h"
+#include "mcptt_floor.h"
+#include "module.h"
+
+enum {
+  CORE_FRAME = MODULE_MEMORY_START,
+  CORE_RADIO = (CORE_FRAME + LONGEST_FRAME + 7) & ~7,
+  CORE_MEMORY_SIZE = CORE_RADIO + MODULE_RADIO_SIZE,
+  CORE_MOST_OUTPUTS = 16,
+};
+
+extern uint8_t core_memory[CORE_MEMORY_SIZE];
+
+// What one input led to. The outputs hold until the next input.
+struct step {
+  int32_t status;
+  // The milliseconds until the core needs a tick, or -1.
+  int32_t wait;
+  uint32_t count;
+  uint32_t outputs[CORE_MOST_OUTPUTS];
+};
+
+struct output {
+  enum mcptt_output kind;
+  uint32_t value;
+  const uint8_t *bytes;
+  uint32_t length;
+};
+
+void core_start(void);
+int32_t core_configure(uint32_t queue_capacity, uint32_t ssrc, uint32_t user_id, uint32_t length);
+int32_t core_set(int32_t key, uint32_t value);
+
+// Each gives the input, drains the outputs and reads the deadline.
+void core_input(struct step *step, uint32_t now, int32_t input, uint32_t value);
+void core_receive(struct step *step, uint32_t now, uint32_t datagram, uint32_t length);
+
+struct output core_output(const struct step *step, uint32_t index);
+
+#endif

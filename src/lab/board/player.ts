@@ -1,0 +1,72 @@
+// Traces on the firmware. The board is in test mode, so the link supplies the time.
+
+import { readFile } from "node:fs/promises";
+import { crc32 } from "node:zlib";
+import { InputError } from "../../core/errors.js";
+import type { RadioConfig } from "../../core/radio-config.js";
+import type { RadioEvent } from "../../core/radio-events.js";
+import type { RadioInput } from "../../core/radio-inputs.js";
+import { oneOf, withDefault } from "../../core/schema.js";
+import { builtFile, loadRadioCore } from "../../modules.js";
+import type { TraceOutput } from "../trace/lines.js";
+import { outputLines, readInputLine } from "../trace/radio.js";
+import type { TargetPlayer } from "../trace/targets.js";
+import type { Board } from "./board.js";
+import { EmulatedBoard, type EmulatorOptions } from "./emulated.js";
+
+const checkRole = withDefault(oneOf(["radio"]), "radio");
+
+/** An emulated board in test mode, whose firmware holds the present radio.wasm. */
+export async function startTestBoard(options?: EmulatorOptions): Promise<EmulatedBoard> {
+  const board = await EmulatedBoard.start(options);
+  try {
+    if ((await board.report()).ModuleChecksum !== crc32(await readFile(builtFile("radio.wasm")))) {
+      throw new InputError('the firmware was built from another radio.wasm; run "npm run firmware" again');
+    }
+    await board.enterTestMode();
+    return board;
+  } catch (error) {
+    await board.close();
+    throw error;
+  }
+}
+
+/** One board can play any number of traces, one after another. */
+export async function boardPlayer(board: Board, { role, ...config }: Record<string, unknown>): Promise<TargetPlayer> {
+  checkRole(role, "on the firmware, role");
+  const core = await loadRadioCore(); // only to turn a trace's messages into datagrams and back
+  let now = 0;
+  let deadline = Infinity;
+  board.time = 0;
+  await board.configure(config as unknown as RadioConfig);
+
+  async function give(t: number, input: RadioInput): Promise<TraceOutput[]> {
+    const events: RadioEvent[] = [];
+    const collect = (event: RadioEvent): number => events.push(event);
+    board.time = Math.floor(t);
+    board.on("event", collect);
+    await board.input(input).finally(() => board.off("event", collect));
+    deadline = board.time + (board.wait ?? Infinity);
+    return outputLines(core, t, events);
+  }
+
+  return {
+    async step(line) {
+      const { t, late, input } = readInputLine(core, line, now);
+      const outputs: TraceOutput[] = [];
+      while (!late && deadline <= t) outputs.push(...(await give(deadline, { in: "tick" })));
+      now = t;
+      return [...outputs, ...(await give(t, input))];
+    },
+  };
+}
+
+export async function openQemuPlayer(config: Record<string, unknown>): Promise<TargetPlayer> {
+  const board = await startTestBoard();
+  try {
+    return { ...(await boardPlayer(board, config)), close: () => board.close() };
+  } catch (error) {
+    await board.close();
+    throw error;
+  }
+}
