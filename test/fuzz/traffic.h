@@ -1,0 +1,95 @@
+/* Datagrams and time for the targets that run a state machine, and what must hold for all that they send. */
+
+#include "harness.h"
+
+typedef struct {
+  uint8_t bytes[2 * LONGEST];
+  uint32_t length;
+} Datagram;
+
+static Datagram last_sent;
+static uint32_t now;
+
+/* The states that any case reached, which tells the test that the search got somewhere. */
+static uint32_t states_reached;
+__attribute__((destructor)) static void report(void) { fprintf(stderr, "states reached: %#x\n", states_reached); }
+
+static void start_clock(void) {
+  static const uint32_t starts[] = {0, 0x7fffff00, 0xffffff00};
+  now = starts[below(COUNT(starts))];
+  last_sent.length = 0;
+}
+
+static void pass_time(int32_t wait) {
+  REQUIRE(wait >= -1);
+  const uint32_t how = byte();
+  now += how < 128 && wait > 0 ? (uint32_t)wait : how < 240 ? how % 64 : number() % 100000000;
+}
+
+/* Puts one of a few user IDs at `text`, so that messages often name the same. Returns its length. */
+static uint32_t choose_user(uint32_t choice) {
+  static const uint8_t lengths[] = {1, 255, 26, 254, 2, 131, 64, 7};
+  const uint32_t length = lengths[choice / 8 % COUNT(lengths)];
+  memset(memory + text, 'a' + choice % 8, length);
+  return length;
+}
+
+static uint32_t compose_field(uint32_t at) {
+  static const uint8_t usual[] = {MCPTT_FIELD_ID_USER_ID, MCPTT_FIELD_ID_PRIORITY, MCPTT_FIELD_ID_QUEUED_USER_ID};
+  const uint32_t kind = byte();
+  const uint32_t id = kind < 96 ? usual[kind % COUNT(usual)] : kind % (MCPTT_FIELD_ID_REVOKE_REQUEST_USER_ID + 2);
+  const uint32_t choice = byte();
+  /* Of two octets, the first matters in some fields and the second in others. */
+  const uint32_t value = choice < 128 ? choice % 8 : choice < 192 ? choice % 8 << 8 : byte() << 8 | byte();
+  int32_t end = writeField(&core, at, id, value, text, choice == 255 ? 0 : choose_user(choice));
+  const int has_items = id == MCPTT_FIELD_ID_TRACK_INFO || id == MCPTT_FIELD_ID_QUEUED_USERS;
+  for (uint32_t items = has_items && end > 0 ? number() % 64 : 0; items; items--) {
+    const uint32_t item = byte();
+    const int32_t longer = writeItem(&core, at, item % 8, text, choose_user(item));
+    if (longer > 0) end = longer;
+  }
+  return end > 0 ? (uint32_t)end : at;
+}
+
+/* A well-formed message, the last one sent as if from another, or any bytes; and sometimes several of these. */
+static void compose(Datagram *datagram) {
+  datagram->length = 0;
+  uint32_t how;
+  do {
+    uint8_t *out = datagram->bytes + datagram->length;
+    uint32_t length;
+    how = byte();
+    if (how % 8 == 7) {
+      length = below(64);
+      for (uint32_t i = 0; i < length; i++) out[i] = byte();
+    } else if (how % 8 == 6 && last_sent.length) {
+      memcpy(out, last_sent.bytes, length = last_sent.length);
+      out[0] = 0x80 | below(32);
+      out[7] = below(8);
+    } else {
+      const uint32_t subtype = how % 8 < 2 ? MCPTT_MESSAGE_TYPE_REQUEST : below(32), ssrc = below(8);
+      uint32_t at = draft + MCPTT_LIMIT_HEADER;
+      for (uint32_t fields = number() % 128; fields && at - draft < MCPTT_LIMIT_RECEIVED_DATAGRAM; fields--) {
+        at = compose_field(at);
+      }
+      memcpy(out, memory + draft, length = writeHeader(&core, draft, at, subtype, ssrc));
+    }
+    datagram->length += length;
+  } while (how >= 0xf0 && datagram->length < MCPTT_LIMIT_RECEIVED_DATAGRAM);
+  if (datagram->length > LONGEST) datagram->length = LONGEST;
+}
+
+static void check_sent(uint32_t bytes, uint32_t length) {
+  REQUIRE(length <= MCPTT_LIMIT_SENT_DATAGRAM);
+  REQUIRE(decodeMessage(&core, message_record, bytes, length) == (int32_t)length);
+  REQUIRE((int32_t)word(message_record + MCPTT_MESSAGE_RECORD_TYPE) != MCPTT_MESSAGE_TYPE_NONE);
+  memcpy(last_sent.bytes, memory + bytes, last_sent.length = length);
+}
+
+/* An output may point only at memory that the module was given. */
+static void check_readable(uint32_t bytes, uint32_t length) {
+  REQUIRE(length == 0 || ((uint64_t)bytes + length <= MEMORY_SIZE && !__asan_region_is_poisoned(memory + bytes, length)));
+}
+
+/* More than there are timers, and repeats of each. A call that fires more is going round in circles. */
+enum { MOST_FIRINGS = 64 };
