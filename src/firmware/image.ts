@@ -10,6 +10,7 @@ import { crc32 } from "node:zlib";
 import { InputError } from "../core/errors.js";
 import type { RadioExports } from "../core/radio.js";
 import * as protocol from "../lab/board/protocol.js";
+import { findWasm2c } from "../lab/engines/wasm2c.js";
 import { locate } from "../lab/programs.js";
 import { builtFile, instantiate } from "../modules.js";
 import { snakeCase } from "./header/header.js";
@@ -18,8 +19,6 @@ export const SOURCES = fileURLToPath(new URL(".", import.meta.url));
 export const DEFAULT_BOARD = "lm3s6965evb";
 export const STRICT_C = ["-std=c11", "-Wall", "-Wextra", "-Werror"];
 
-/** Other versions give the generated functions other names. */
-const WASM2C_VERSION = "1.0.32";
 const PROCESSOR = ["-mcpu=cortex-m3", "-mthumb"];
 const OPTIMISATION = ["-O2", "-flto", "-DNDEBUG", "-g", "-ffunction-sections", "-fdata-sections", "-Wl,--gc-sections"];
 const BARE_METAL = ["-nostartfiles", "--specs=nano.specs"];
@@ -33,13 +32,9 @@ async function run(program: string, args: string[]): Promise<string> {
 }
 
 async function findTools(): Promise<{ wasm2c: string; gcc: string; objcopy: string }> {
-  const wasm2c = locate("wasm2c", "wabt");
+  const wasm2c = await findWasm2c();
   const gcc = locate("arm-none-eabi-gcc", "gcc-arm-none-eabi");
   const objcopy = locate("arm-none-eabi-objcopy", "binutils-arm-none-eabi");
-  const version = await run(wasm2c, ["--version"]);
-  if (!version.startsWith(WASM2C_VERSION)) {
-    throw new InputError(`wasm2c is version ${version}, but the firmware needs ${WASM2C_VERSION}, as in Debian 12`);
-  }
   if (!existsSync(await run(gcc, ["-print-file-name=nano.specs"]))) {
     throw new InputError("arm-none-eabi-gcc has no C library; on Debian, install libnewlib-arm-none-eabi");
   }

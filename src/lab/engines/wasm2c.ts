@@ -1,11 +1,11 @@
 // Builds a shipped module for this machine's own processor: wasm2c turns it into C, and a C compiler does the rest.
 
 import { execFile } from "node:child_process";
-import { existsSync, realpathSync } from "node:fs";
-import { delimiter, join } from "node:path";
+import { join } from "node:path";
 import { promisify } from "node:util";
 import { InputError } from "../../core/errors.js";
 import { builtFile } from "../../modules.js";
+import { locate } from "../programs.js";
 
 export type ModuleName = "radio" | "server";
 
@@ -17,13 +17,14 @@ export const ABORT_ON_TRAP = "-DWASM_RT_TRAP_HANDLER(code)=(fputs(wasm_rt_strerr
 
 const run = promisify(execFile);
 
-function locate(program: string): string {
-  const path = (process.env.PATH ?? "")
-    .split(delimiter)
-    .map((folder) => join(folder, program))
-    .find(existsSync);
-  if (!path) throw new InputError(`a native build needs ${program}, which is not on the PATH`);
-  return path;
+/** Other versions give the generated functions other names. */
+const VERSION = "1.0.32";
+
+export async function findWasm2c(): Promise<string> {
+  const wasm2c = locate("wasm2c", "wabt");
+  const version = (await run(wasm2c, ["--version"])).stdout.trim();
+  if (version.startsWith(VERSION)) return wasm2c;
+  throw new InputError(`wasm2c is version ${version}, but must be ${VERSION}, as in Debian 12`);
 }
 
 /**
@@ -36,13 +37,13 @@ export async function buildNative(
   compiler: string,
   args: string[],
 ): Promise<string> {
-  const wasm2c = realpathSync(locate("wasm2c"));
+  const wasm2c = await findWasm2c();
   const prefix = join(wasm2c, "../..");
   const runtime = join(prefix, "share/wabt/wasm2c");
   const source = join(folder, `${module}.c`);
   const result = join(folder, module);
   await run(wasm2c, [builtFile(`${module}.wasm`), "-n", module, "-o", source]);
   const includes = [folder, builtFile(""), runtime, join(prefix, "include")].map((path) => `-I${path}`);
-  await run(locate(compiler), [...includes, source, join(runtime, "wasm-rt-impl.c"), ...args, "-o", result]);
+  await run(locate(compiler, compiler), [...includes, source, join(runtime, "wasm-rt-impl.c"), ...args, "-o", result]);
   return result;
 }
