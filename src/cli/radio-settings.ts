@@ -121,9 +121,17 @@ async function readFile(path: string): Promise<Settings> {
   });
 }
 
-export async function readSettings(values: Parsed<typeof settingsFlags>["values"]): Promise<HandsetSettings> {
+type Values = Parsed<typeof settingsFlags>["values"];
+
+/** The file's settings, under those of the flags. Some that a radio needs may be missing. */
+export async function readGivenSettings(values: Values): Promise<Settings> {
   const { config, set = [] } = values;
-  const given = set.reduce(assign, { ...(config === undefined ? {} : await readFile(config)), ...readFlags(values) });
+  return set.reduce(assign, { ...(config === undefined ? {} : await readFile(config)), ...readFlags(values) });
+}
+
+export async function readSettings(values: Values): Promise<HandsetSettings> {
+  const { config } = values;
+  const given = await readGivenSettings(values);
   if (given.userId === undefined) {
     const place = config === undefined ? "" : `, or "userId" in ${fileName(config)}`;
     throw new UsageError(`the radio needs a name: give --user-id${place}`);

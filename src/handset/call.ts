@@ -6,6 +6,7 @@ import type { Outcome } from "../core/radio.js";
 import { readRtp } from "../media/rtp.js";
 import type { RtpSender } from "../media/sender.js";
 import type { Protection } from "../media/srtp/protection.js";
+import { emptyReport } from "../net/probe.js";
 import type { Clock } from "./clock.js";
 import type { Ear } from "./ear.js";
 import type { DropCounts, HandsetEvent, Mode } from "./events.js";
@@ -61,6 +62,11 @@ export class Call {
     sender.ssrc = setUp?.audioSsrc ?? this.ownSsrc;
     const flags = { originator: setUp?.originator, implicitRequest: setUp?.implicitRequest, granted: setUp?.granted };
     this.input({ in: "call-start", onNetwork, ...flags });
+  }
+
+  /** A radio that only listens would otherwise never open its NAT, or show the server where it is (RFC 6263). */
+  keepAlive(): void {
+    this.send("floor", emptyReport(this.parts.floor.radio.ssrc));
   }
 
   /** Gives up the floor, a request for it or a place in the queue, and leaves the call. */

@@ -48,6 +48,7 @@ export interface HandsetConfig extends RadioConfig {
   originator?: boolean;
   /** What the server answered in `a=fmtp:MCPTT`. */
   fmtp?: string;
+  keepAliveMs?: number;
   keyFile?: string;
 
   codec?: CodecChoice;
@@ -81,6 +82,8 @@ function destination(multicast: boolean): Check<Endpoint> {
   };
 }
 
+const keepAlive: Check<number> = (value, key) => (value === 0 ? 0 : integer(1000, 3_600_000)(value, key));
+
 const soundFile = record({ file: path });
 
 function sound(value: unknown = "default", key: string): "none" | Checked<typeof soundFile> | SoundSettings {
@@ -106,6 +109,7 @@ export const handsetShape = {
   mode: optional(oneOf(MODES)),
   originator: withDefault(boolean, false),
   fmtp: optional(fmtp),
+  keepAliveMs: withDefault(keepAlive, 15_000),
   keyFile: optional(path),
 
   codec: withDefault(oneOf(CODEC_CHOICES), "auto"),

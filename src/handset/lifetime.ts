@@ -1,10 +1,8 @@
+import { beforeProcessEnds } from "./devices/last-act.js";
+
 interface Resource {
   close(): void | Promise<void>;
 }
-
-/** The handsets that an exit of the process, by an uncaught error too, must end first. */
-const running = new Set<Lifetime>();
-const endAll = (): void => running.forEach((lifetime) => lifetime.end());
 
 /** Makes sure that however a handset stops, it leaves the call and closes all that it opened. */
 export class Lifetime {
@@ -45,8 +43,7 @@ export class Lifetime {
   begin(leave: () => void, announce: (error?: Error) => void): void {
     this.farewell = { leave, announce };
     this.phase = "running";
-    if (running.size === 0) process.prependListener("exit", endAll);
-    running.add(this);
+    this.own({ close: beforeProcessEnds(() => this.end()) });
   }
 
   /** Every input to a handset passes through here. An error ends the handset, and is not thrown. */
@@ -74,8 +71,6 @@ export class Lifetime {
     if (error) this.fail(error);
     if (!this.isRunning) return;
     this.phase = "over";
-    running.delete(this);
-    if (running.size === 0) process.off("exit", endAll);
     this.attempt(() => this.farewell?.leave());
     const closing = this.closeAll();
     this.attempt(() => this.farewell?.announce(this.failure));

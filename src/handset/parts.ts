@@ -22,7 +22,7 @@ export interface Parts {
 export async function loadParts(settings: HandsetSettings): Promise<Parts> {
   const plan = await planCall(settings);
   const codec = await openCodec(plan.speech.codec, plan.speech);
-  const frames = framesPerPacket(plan, codec.maxFramesPerPacket);
+  const frames = framesPerPacket(plan.speech, codec.maxFramesPerPacket);
   return {
     plan,
     radio: (await loadRadioCore()).createRadio(plan.radio),

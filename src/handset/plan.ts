@@ -67,6 +67,8 @@ function followSdp(plan: CallPlan, { audio, floor }: Negotiated, settings: Hands
   plan.speech = { ...format, mode: mode ?? settings.amrMode, dtx: settings.dtx, packetMs: audio.ptime };
 }
 
+export class NobodyToTalkTo extends InputError {}
+
 export async function planCall(settings: HandsetSettings): Promise<CallPlan> {
   const { group, server, listen, fmtp, sdp, codec, payloadType, octetAlign, dtx, framesPerPacket } = settings;
   const plan: CallPlan = {
@@ -87,7 +89,7 @@ export async function planCall(settings: HandsetSettings): Promise<CallPlan> {
   }
 
   if (!plan.server && !offersMode(plan, "off-network")) {
-    throw new InputError('the radio has nobody to talk to; give it "group", "peers", "server" or "sdp"');
+    throw new NobodyToTalkTo('the radio has nobody to talk to; give it "group", "peers", "server" or "sdp"');
   }
   if (plan.group && plan.peers.length > 0) throw new InputError('give the radio "group" or "peers", not both');
   if (plan.group && plan.listen && !plan.server)
@@ -106,6 +108,6 @@ export async function planCall(settings: HandsetSettings): Promise<CallPlan> {
 }
 
 /** A description's packet time gives way to what the codec can put in a packet. */
-export function framesPerPacket({ speech }: CallPlan, most: number): number | undefined {
+export function framesPerPacket(speech: CallPlan["speech"], most: number): number | undefined {
   return speech.packetMs ? Math.min(most, speech.packetMs / FRAME_MS) : speech.framesPerPacket;
 }

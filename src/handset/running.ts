@@ -44,6 +44,7 @@ class RunningHandset implements Handset {
   private finishing = false;
 
   constructor(
+    private readonly settings: HandsetSettings,
     private readonly parts: Parts,
     private readonly platform: Platform,
     private readonly wiring: Wiring,
@@ -85,9 +86,10 @@ class RunningHandset implements Handset {
     return this.life.ended;
   }
 
-  async start(settings: HandsetSettings): Promise<void> {
-    const { life, parts } = this;
-    const link = await life.prepare(() => this.openDevices(settings));
+  async start(): Promise<void> {
+    const { life, parts, settings } = this;
+    const link = await life.prepare(() => this.openDevices());
+    if (settings.keepAliveMs) this.repeat(settings.keepAliveMs, () => this.keepAlive());
     life.begin(
       () => this.call.leave(),
       (error) => this.tell({ event: "stopped", dropped: this.dropped, ...(error && { error: error.message }) }),
@@ -152,8 +154,8 @@ class RunningHandset implements Handset {
   }
 
   /** The output lines come first, since a run that was killed may have left one on. */
-  private async openDevices(settings: HandsetSettings): Promise<Link> {
-    const { life, platform } = this;
+  private async openDevices(): Promise<Link> {
+    const { life, platform, settings } = this;
     const { clock } = platform;
     const fail = (error: Error): void => life.end(error);
     const [transmit, receive] = [settings.transmitLine, settings.receiveLight].map(
@@ -164,7 +166,7 @@ class RunningHandset implements Handset {
     const frame = (samples: Int16Array): void => life.run(() => this.call.talk.hear(samples, clock.now()));
     this.microphone = life.own(await openSource(settings.microphone, platform, { frame, fail }));
     const speaker = life.own(await openSink(settings.speaker, platform, { fail }));
-    life.own({ close: every(clock, FRAME_MS, (due) => life.run(() => speaker.play(this.parts.ear.pull(due)))) });
+    this.repeat(FRAME_MS, (due) => speaker.play(this.parts.ear.pull(due)));
 
     const buttons = [
       ["button", talkButton(this, fail)],
@@ -184,6 +186,15 @@ class RunningHandset implements Handset {
       this.tell({ event: "warning", message: `"${name}" is down, and counts only once released; check its polarity` });
     }
     this.call.start(link.mode, originator);
+    this.keepAlive();
+  }
+
+  private keepAlive(): void {
+    if (this.settings.keepAliveMs && this.status.mode === "on-network") this.call.keepAlive();
+  }
+
+  private repeat(periodMs: number, action: (due: number) => unknown): void {
+    this.life.own({ close: every(this.platform.clock, periodMs, (due) => this.life.run(() => action(due))) });
   }
 
   private input(input: RadioInput): void {
@@ -218,7 +229,7 @@ class RunningHandset implements Handset {
 }
 
 export async function openHandset(settings: HandsetSettings, wiring: Wiring): Promise<Handset> {
-  const handset = new RunningHandset(await loadParts(settings), wiring.platform ?? realPlatform(), wiring);
-  await handset.start(settings);
+  const handset = new RunningHandset(settings, await loadParts(settings), wiring.platform ?? realPlatform(), wiring);
+  await handset.start();
   return handset;
 }

@@ -51,8 +51,13 @@ export class Talk {
     return this.state === "has-permission";
   }
 
+  /** In these states a release would give up the floor or the request, and so it waits. */
+  private get defersRelease(): boolean {
+    return this.granted || this.state === "pending-request";
+  }
+
   private get keepsSpeech(): boolean {
-    return this.granted || (this.state === "pending-request" && !this.waitedInQueue);
+    return this.granted || (this.defersRelease && !this.waitedInQueue);
   }
 
   press(): void {
@@ -70,7 +75,7 @@ export class Talk {
     if (!this.held) return;
     this.held = false;
     this.framesSinceRelease = 0;
-    if (!this.keepsSpeech) this.releaseNow();
+    if (!this.defersRelease) this.releaseNow();
   }
 
   /** Drops what has not been sent, and lets go at once. */
@@ -86,9 +91,12 @@ export class Talk {
     this.state = state;
     this.waitedInQueue ||= state === "queued";
     if (!this.keepsSpeech || happened("stop-transmitting")) this.discard();
-    if (!this.keepsSpeech && !this.held && this.pressed) this.releaseNow();
+    if (!this.defersRelease && !this.held && this.pressed) this.releaseNow();
     if (!this.granted || !happened("go-ahead")) return;
-    if (this.waitedInQueue) this.host.speechStarts();
+    if (this.waitedInQueue) {
+      this.host.speechStarts();
+      this.pressed = this.held;
+    }
     this.waitedInQueue = false;
     this.idleFrames = 0;
     this.sendNext();
@@ -97,8 +105,9 @@ export class Talk {
   /** Takes each frame of the microphone, whether or not the button is down. */
   hear(frame: Int16Array, now: number): void {
     const isSpeech = this.held || this.framesSinceRelease++ < FRAMES_AFTER_RELEASE;
-    if (!this.keepsSpeech) return;
-    if (isSpeech && this.kept.push({ frame, spokenAt: now - FRAME_MS }) > MOST_KEPT_FRAMES) this.kept.shift();
+    if (!this.defersRelease) return;
+    if (isSpeech && this.keepsSpeech && this.kept.push({ frame, spokenAt: now - FRAME_MS }) > MOST_KEPT_FRAMES)
+      this.kept.shift();
     if (this.granted && (this.kept.length > 0 || this.sending)) return this.sendNext();
     // A request that call set-up made is the core's to time out.
     if (isSpeech || !(this.granted || this.pressed)) return;

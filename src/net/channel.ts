@@ -47,7 +47,7 @@ const REMEDIES: Record<string, string> = {
   EPERM: "check the firewall",
 };
 
-function networkFault(action: string, error: unknown): InputError {
+export function networkFault(action: string, error: unknown): InputError {
   const fault = systemFault(action, error);
   const message = fault instanceof InputError ? fault.message : `cannot ${action}: ${(error as Error).message}`;
   const remedy = REMEDIES[(error as NodeJS.ErrnoException).code ?? ""];

@@ -6,6 +6,7 @@ const BENCHMARKS: Record<string, () => Promise<Benchmark>> = {
   capture: () => import("./capture.js"),
   codec: () => import("./codec.js"),
   // One line each, as in: name: () => import("./name.js"),
+  "mouth-to-ear": () => import("./mouth-to-ear.js"),
 };
 
 const format = (value: number) => value.toLocaleString("en-US", { maximumFractionDigits: 2 });

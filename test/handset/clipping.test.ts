@@ -165,6 +165,21 @@ describe("speech that is never sent", () => {
 });
 
 describe("on a bad channel", () => {
+  it("a queued user who lets go while the radio is asking again keeps the claim, and has time to press", async () => {
+    const { world, engine, ladder } = await pair();
+    engine.press();
+    world.run(500);
+    ladder.press();
+    world.run(100);
+    world.delay = () => Infinity;
+    while (ladder.handset.status.state === "queued") world.run(1);
+    ladder.release();
+    world.run(2000);
+    expect([ladder.keyed, ladder.packets]).toEqual([true, []]);
+    world.run(2000);
+    expect(ladder.keyed).toBe(false);
+  });
+
   it("speech keeps its length and order through 10 % loss and 40 ms of jitter", async () => {
     const { world, engine, ladder } = await pair();
     const dice = fc.sample(fc.noBias(fc.nat(399)), 1000);

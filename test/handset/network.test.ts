@@ -72,6 +72,17 @@ describe("on the network, a handset", () => {
     expect([radio.keyed, radio.packets.length, radio.messages]).toEqual([true, 5, []]);
   });
 
+  it.each([
+    [{}, [0, 15_000, 30_000]],
+    [{ keepAliveMs: 0 }, []],
+    [{ group, mode: "off-network" }, []],
+  ])("shows the server where it is while it only listens, with %j", async (config, times) => {
+    const { world, radio } = await onNetwork({ microphone: "none", speaker: "none", ...config });
+    world.run(31_000);
+    const reports = radio.sent.map(({ t, datagram }) => [t, Buffer.from(datagram).toString("hex")]);
+    expect(reports).toEqual(times.map((t) => [t, "80c9000100000001"]));
+  });
+
   it("takes no grant from anyone but the server", async () => {
     const { world, radio } = await onNetwork();
     radio.press();

@@ -39,7 +39,8 @@ function spectrogram(sound: Int16Array) {
     const power = powerIn(sound, hertz);
     return new Float64Array(Math.floor(msOf(sound) / HOP_MS)).map((_, hop) => {
       let sum = 0;
-      for (let at = 0; at < WINDOW; at++) sum += HANN[at] * power[hop * HOP_MS * SAMPLES_PER_MS + at];
+      const start = hop * HOP_MS * SAMPLES_PER_MS;
+      for (let at = 0; at < WINDOW; at++) sum += HANN[at] * power[start + at];
       return sum ** 0.25;
     });
   });

@@ -74,10 +74,12 @@ class Stage {
       },
     });
     handset.closed.catch((error: unknown) => curtain.abort(error));
-    const next = async (event: string): Promise<void> => void (await once(events, event, curtain));
+    const untilTalking = async (talking: boolean): Promise<void> => {
+      while ((handset.status.state === "has-permission") !== talking) await once(events, "state", curtain);
+    };
     const lineMs = speech.length / SAMPLES_PER_MS;
-    this.actors.set(name, { handset, lineMs, next, does: (action) => this.tell(name, "> ", action) });
-    await next("ready");
+    this.actors.set(name, { handset, lineMs, untilTalking, does: (action) => this.tell(name, "> ", action) });
+    await once(events, "ready", curtain);
   }
 
   async play(): Promise<void> {

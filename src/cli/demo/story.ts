@@ -1,5 +1,4 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { HandsetEvent } from "../../handset/events.js";
 import type { Handset } from "../../handset/handset.js";
 import type { Voice } from "../../media/voices.js";
 
@@ -17,27 +16,12 @@ export interface Actor {
   lineMs: number;
   /** Tells the audience what the radio's user does. */
   does(action: string): void;
-  /** Resolves at the radio's next such event. */
-  next(event: HandsetEvent["event"]): Promise<void>;
+  /** Resolves when the radio has the floor, or when it has not. */
+  untilTalking(talking: boolean): Promise<void>;
 }
 
-/** The wait for the next talker, and for the last one's speech to play out. */
-const PAUSE_MS = 400;
-
-async function startTalking(actor: Actor, name: Name): Promise<void> {
-  const granted = actor.next("go-ahead");
-  actor.does(`presses, and says "${CAST[name].line}"`);
-  actor.handset.press();
-  await granted;
-}
-
-async function finishTalking(actor: Actor, signal: AbortSignal): Promise<void> {
-  await sleep(actor.lineMs, undefined, { signal });
-  const stopped = actor.next("stop-transmitting");
-  actor.does("lets go");
-  actor.handset.release();
-  await stopped;
-}
+/** The last speech plays out in this time. */
+const CLOSING_MS = 400;
 
 /** Each step waits for the radios, so what the audience reads is what happened. */
 export async function playStory(
@@ -45,33 +29,38 @@ export async function playStory(
   scene: (title: string) => void,
   signal: AbortSignal,
 ): Promise<void> {
-  const { "engine-1": engine, "ladder-2": ladder, "medic-3": medic } = actors;
   const pause = (ms: number): Promise<void> => sleep(ms, undefined, { signal });
 
-  async function waitInLine(): Promise<void> {
-    await pause(engine.lineMs / 3);
+  /** The radio's turn ends when its line does, or when the floor is taken from it. `meanwhile` starts halfway. */
+  async function takeTurn(name: Name, meanwhile: () => Promise<void>): Promise<void> {
+    const actor = actors[name];
+    const { handset, lineMs } = actor;
+    actor.does("presses the button, and holds it");
+    handset.press();
+    await actor.untilTalking(true);
+    actor.does(`says "${CAST[name].line}"`);
+    const speak = async (): Promise<void> => {
+      await Promise.race([pause(lineMs), actor.untilTalking(false)]);
+      actor.does("lets go");
+      handset.release();
+      await actor.untilTalking(false);
+    };
+    await Promise.all([speak(), pause(lineMs / 2).then(meanwhile)]);
+  }
+
+  function emergency(): Promise<void> {
+    scene("An emergency pre-empts the talker");
+    actors["medic-3"].does("hits the emergency button");
+    actors["medic-3"].handset.setCallType("emergency");
+    return takeTurn("medic-3", () => Promise.resolve());
+  }
+
+  function queue(): Promise<void> {
     scene("A request waits in the queue, and the floor is handed over");
-    const [queued, offered] = [ladder.next("queued"), ladder.next("grant-offered")];
-    ladder.does("presses");
-    ladder.handset.press();
-    await Promise.race([queued, offered]);
-    ladder.handset.release();
-    await offered;
+    return takeTurn("ladder-2", emergency);
   }
 
   scene("A press on an idle floor is granted");
-  await startTalking(engine, "engine-1");
-  await Promise.all([finishTalking(engine, signal), waitInLine()]);
-  await pause(PAUSE_MS);
-  await startTalking(ladder, "ladder-2");
-
-  await pause(ladder.lineMs / 2);
-  scene("An emergency pre-empts the talker");
-  const overridden = ladder.next("overridden");
-  medic.does("hits the emergency button");
-  medic.handset.setCallType("emergency");
-  await Promise.all([startTalking(medic, "medic-3"), overridden]);
-  ladder.handset.release();
-  await finishTalking(medic, signal);
-  await pause(PAUSE_MS);
+  await takeTurn("engine-1", queue);
+  await pause(CLOSING_MS);
 }
