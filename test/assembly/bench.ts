@@ -20,7 +20,7 @@ const STATES = [
   "pending release",
   "releasing",
 ];
-const TIMERS = "T201 T203 T204 T205 T206 T207 T230 T233 T100 T101 T103 T104 T132".split(" ");
+const TIMERS = "T201 T203 T204 T205 T206 T207 T230 T233 T100 T101 T103 T104 T132 T901 T902 T903".split(" ");
 const LOCAL_CAUSES = ["no call", "no answer", "grant expired", "cancelled", "still releasing"];
 
 function wordOutput(output: OutputEntry): string {
@@ -87,7 +87,7 @@ export class Bench {
     return STATES[Session.at(this.address).state];
   }
 
-  /** The standard's timers that run, with the time left, such as "T201=40 T203=4000". */
+  /** The timers that run, with the time left, such as "T201=40 T203=4000". */
   get timers(): string {
     const timers = Session.at(this.address).timers;
     const running: string[] = [];

@@ -45,8 +45,8 @@ describe("a planted fault is caught", () => {
     {
       fault: "two radios go on talking on a loss-free channel",
       file: "offnet/extensions/arbitrating.ts",
-      right: "if (isRival && isForMe(radio)) yieldTo",
-      wrong: "if (isRival && isForMe(radio) && sender < radio.ssrc) yieldTo",
+      right: "if (isRival && answersRequest(radio)) yieldTo",
+      wrong: "if (isRival && answersRequest(radio) && sender < radio.ssrc) yieldTo",
       cast: "B outranks, C is standard-only",
       opening: "two talkers",
     },

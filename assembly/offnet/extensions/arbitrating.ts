@@ -5,10 +5,10 @@ import { NOT_FOUND } from "../../floor/queue";
 import { requestedRank } from "../../floor/rank";
 import { Session } from "../../session/session";
 import { On } from "../../session/trigger";
-import { follow, grantSender, handOver, isForMe, listen, request, setArbitrator } from "../actions";
+import { follow, grantSender, handOver, listen, request, setArbitrator } from "../actions";
 import { sendPositionInfo, sendRequest } from "../messages";
 import { adoptQueue, findSender } from "../queueing";
-import { following, tellPosition, turnTo } from "./following";
+import { answersRequest, following, tellPosition, turnTo } from "./following";
 
 /** A rival that has not answered so many challenges cannot hear us. */
 const QUICK_CHALLENGES: u32 = 32;
@@ -64,7 +64,7 @@ export function talking(radio: Session, on: On, sender: u32): bool {
   } else if (on == On.Request) {
     return hearRequest(radio, sender, isRival);
   } else if (on == On.Deny || on == On.PositionInfo) {
-    if (isRival && isForMe(radio)) yieldTo(radio, sender, on == On.PositionInfo);
+    if (isRival && answersRequest(radio)) yieldTo(radio, sender, on == On.PositionInfo);
   } else if (isRival && (on == On.Granted || on == On.Release)) {
     // It has stopped, and what it denies while it hands over says nothing of rank.
     timers.stop(Setting.T901);

@@ -117,14 +117,19 @@ function waiting(radio: Session, on: On, sender: u32): bool {
   return true;
 }
 
-/** In pending request, T902 runs while we know that the floor is taken. */
+/** Whether a Floor Deny or Queue Position Info answers our Floor Request. "Not queued" answers an earlier probe. */
+export function answersRequest(radio: Session): bool {
+  return isForMe(radio) && radio.message.queuePosition != QueuePosition.NotQueued;
+}
+
+/** In pending request, T902 runs while we know that the floor is taken, and T901 while answers may be out of date. */
 function asking(radio: Session, on: On, sender: u32): bool {
   const timers = radio.timers;
   if (on == On.Deny || on == On.PositionInfo) {
     if (!isBetweenTalkers(radio) || isCandidate(radio, sender)) radio.start(Setting.T902);
     // A standard-only radio that hands over denies even an emergency.
     else if (radio.callType && on == On.Deny) return true;
-    if (!isForMe(radio)) return true;
+    if (timers.isRunning(Setting.T901) || !answersRequest(radio)) return true;
     turnTo(radio, sender);
     tellPosition(radio, radio.message.queuePosition);
     radio.start(Setting.T203);
@@ -142,7 +147,6 @@ function asking(radio: Session, on: On, sender: u32): bool {
 
 export function following(radio: Session, on: On, sender: u32): bool {
   const isAsking = radio.state == State.PendingRequest;
-  const isQueued = radio.state == State.Queued;
   if (isAsking && asking(radio, on, sender)) return true;
   if (on == On.Media || on == On.Taken) {
     hearTalker(radio, on, sender);
@@ -150,7 +154,9 @@ export function following(radio: Session, on: On, sender: u32): bool {
     if (radio.isMe(FieldId.UserId)) return hearGrantForMe(radio, sender);
     hearGrantToOther(radio, sender);
   } else if (on == On.CallType) {
-    if (radio.callType && (isAsking || (isQueued && !radio.timers.isRunning(Setting.T233)))) request(radio);
+    if (!radio.callType || !(isAsking || (isWaiting(radio) && !radio.timers.isRunning(Setting.T233)))) return false;
+    request(radio);
+    radio.start(Setting.T901);
   } else if (isWaiting(radio)) {
     return waiting(radio, on, sender);
   }

@@ -117,6 +117,8 @@ function expand(entries: Checked<typeof radioEntry>[]): { radios: RadioSetup[]; 
   };
   for (const { count, ...entry } of entries) {
     const group = count ? Array.from({ length: count }, (_, index) => `${entry.name}-${index + 1}`) : [entry.name];
+    if (group.length > 1 && entry.userId)
+      throw new InputError(`radios: "${entry.name}" has a count, so leave userId out`);
     if (count) define(entry.name, group);
     for (const member of group) {
       define(member, [member]);
@@ -136,7 +138,8 @@ export const checkScenario: Check<Scenario> = (value, key) => {
     return [...new Set(labels.flatMap((label) => members.get(label) ?? unknown(label)))];
   };
   scenario.events.forEach((entry, index) => {
-    if (entry.at > scenario.duration) refuse(`events[${index}].at`, entry.at, `within the duration`);
+    if (entry.at > scenario.duration)
+      refuse(`events[${index}].at`, entry.at, `at most the duration, ${scenario.duration}`);
     if ("radios" in entry) entry.radios = resolve(entry.radios, `events[${index}].radios`);
     if ("to" in entry) entry.to = resolve(entry.to, `events[${index}].to`);
   });
