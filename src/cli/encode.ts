@@ -26,8 +26,9 @@ function messageIn(line: unknown): FloorMessage {
 export async function run(args: string[]): Promise<number> {
   const path = required(parseFlags(args, {}, 1).positionals[0], "FILE");
   const core = await loadRadioCore();
-  let status = 0;
+  let [lines, status] = [0, 0];
   for await (const { place, value } of readJsonLines(readChunks(path), fileName(path))) {
+    lines++;
     try {
       await print(toHex(core.encode(messageIn(value()))));
     } catch (error) {
@@ -36,5 +37,6 @@ export async function run(args: string[]): Promise<number> {
       status = 1;
     }
   }
+  if (lines === 0) warn(`mcptt encode: ${fileName(path)} has no messages`);
   return status;
 }

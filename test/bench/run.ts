@@ -4,6 +4,7 @@ import { type Benchmark, type Figure, meetsTarget } from "./benchmark.js";
 
 const BENCHMARKS: Record<string, () => Promise<Benchmark>> = {
   capture: () => import("./capture.js"),
+  view: () => import("./view.js"),
   codec: () => import("./codec.js"),
   // One line each, as in: name: () => import("./name.js"),
   "mouth-to-ear": () => import("./mouth-to-ear.js"),

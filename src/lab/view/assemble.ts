@@ -3,7 +3,7 @@
 import { Indicator, QueuePosition, RevokeCause } from "../../../assembly/abi.js";
 import { describeFields, describeSsrc } from "../capture/describe.js";
 import { counted } from "../capture/reader.js";
-import type { Call, Content, Finding, Lane, Message, Row, Span, StateSpan, Target } from "./call.js";
+import type { Call, Content, Finding, Lane, Message, Row, Span, StateSpan, Target, Traffic } from "./call.js";
 import { doubleTalk, losses, slowAccess } from "./findings.js";
 import { inferStates } from "./infer.js";
 import type { Party, Recording, Sent } from "./recording.js";
@@ -59,20 +59,28 @@ function contentOf({ message, flat }: Sent): Content {
   return { title: type, label, urgent: isEmergency || isPreemption, rows: [...header, ...describeFields(message)] };
 }
 
-function listMessages(recording: Recording, indexOf: (party: Party) => number): Pick<Call, "contents" | "messages"> {
-  const contents: Content[] = [];
-  const known = new Map<string, number>();
+/** Keeps each value once, and gives its index. */
+class Table<T> {
+  readonly values: T[] = [];
+  private readonly indexes = new Map<string, number>();
+
+  indexOf(value: T): number {
+    const key = JSON.stringify(value);
+    const index = this.indexes.get(key) ?? this.values.push(value) - 1;
+    this.indexes.set(key, index);
+    return index;
+  }
+}
+
+function listMessages(recording: Recording, indexOf: (party: Party) => number): Traffic {
+  const [contents, routes] = [new Table<Content>(), new Table<Target[]>()];
   const messages = recording.sent.map((sent): Message => {
-    const key = JSON.stringify({ ...sent.message, ssrc: 0 });
-    const content = known.get(key) ?? contents.push(contentOf(sent)) - 1;
-    known.set(key, content);
     const addressees = new Set(recording.addressees(sent));
-    const targets = [...sent.to].map(([party, fate]): Target => [indexOf(party), fate, addressees.has(party)]);
-    return sent.packet === undefined
-      ? [sent.time, indexOf(sent.from), content, targets]
-      : [sent.time, indexOf(sent.from), content, targets, sent.packet];
+    const route = routes.indexOf([...sent.to].map(([party, fate]) => [indexOf(party), fate, addressees.has(party)]));
+    const message = [sent.time, indexOf(sent.from), contents.indexOf(contentOf(sent)), route] as const;
+    return sent.packet === undefined ? [...message] : [...message, sent.packet];
   });
-  return { contents, messages };
+  return { contents: contents.values, routes: routes.values, messages };
 }
 
 export function assemble(recording: Recording, { title, origin, slowAccessMs = SLOW_ACCESS_MS }: Presentation): Call {
@@ -83,11 +91,11 @@ export function assemble(recording: Recording, { title, origin, slowAccessMs = S
   const parties = recording.parties.toSorted((a, b) => Number(b.isServer) - Number(a.isServer));
   const indexOf = (party: Party): number => parties.indexOf(party);
   const lanes = parties.map((party) => laneOf(party, inferred.has(party), span[1]));
-  const { contents, messages } = listMessages(recording, indexOf);
+  const traffic = listMessages(recording, indexOf);
   const findings = [
     ...doubleTalk(lanes, (one, other) => parties[one]?.call === parties[other]?.call),
     ...slowAccess(lanes, slowAccessMs),
-    ...losses(lanes, messages, (content) => contents[content]?.title ?? ""),
+    ...losses(lanes, traffic),
     ...recording.malformed.map(({ time, text, party }): Finding => ({
       kind: "malformed",
       span: [time, time],
@@ -98,13 +106,12 @@ export function assemble(recording: Recording, { title, origin, slowAccessMs = S
   const radios = parties.filter((party) => !party.isServer).length;
   return {
     title,
-    summary: [origin, counted(radios, "radio"), counted(messages.length, "message")].join(" · "),
+    summary: [origin, counted(radios, "radio"), counted(traffic.messages.length, "message")].join(" · "),
     notes: recording.notes,
     span,
     knowsLosses: parties.filter((party) => party.traced).length > 1,
     lanes,
-    contents,
-    messages,
+    ...traffic,
     findings: findings.sort((a, b) => a.span[0] - b.span[0]),
   };
 }

@@ -27,11 +27,12 @@ export interface Content {
   rows: Row[];
 }
 
+/** How long a message took to arrive, if it is known to have. */
 export type Fate = number | "lost" | "unknown";
 
-/** `fate` is the time of arrival, if there was one. `addressed` tells the radio that a group message is meant for. */
+/**  `addressed` tells the radio that a group message is meant for. */
 export type Target = [lane: number, fate: Fate, addressed: boolean];
-export type Message = [time: number, from: number, content: number, targets: Target[], packet?: number];
+export type Message = [time: number, from: number, content: number, route: number, packet?: number];
 
 export type FindingKind = "double-talk" | "slow-access" | "lost" | "malformed";
 
@@ -43,7 +44,14 @@ export interface Finding {
   message?: number;
 }
 
-export interface Call {
+export interface Traffic {
+  contents: Content[];
+  /** Where a message went. Messages that fared alike share one. */
+  routes: Target[][];
+  messages: Message[];
+}
+
+export interface Call extends Traffic {
   title: string;
   summary: string;
   notes: string[];
@@ -51,7 +59,5 @@ export interface Call {
   /** Whether any lane tells what it received. */
   knowsLosses: boolean;
   lanes: Lane[];
-  contents: Content[];
-  messages: Message[];
   findings: Finding[];
 }

@@ -2,11 +2,12 @@
 
 import type { FlatMessage } from "../trace/flat.js";
 import type { Said } from "./recording.js";
-import { append, shifted } from "./spans.js";
+import { append, indexAt, shifted } from "./spans.js";
 import type { TraceLog } from "./trace-log.js";
 
-const SAMPLED_RECEIPTS = 200;
-const SAMPLED_SENDS = 200;
+const VOTING_RECEIPTS = 100;
+const PROPOSING_RECEIPTS = 5;
+const MOST_PROPOSALS = 2000;
 /** Below the 40 ms between repeats of a request, so that a repeat is not taken for the first. */
 const AGREEMENT_MS = 15;
 const LONGEST_USUAL_DELAY_MS = 500;
@@ -15,47 +16,54 @@ const LONGEST_USUAL_DELAY_MS = 500;
 export const messageKey = (flat: FlatMessage): string =>
   JSON.stringify([flat.type, flat.ssrc, flat.userId, flat.queuedUserId, flat.sequenceNumber]);
 
+/** Each list is in order of time. */
 export function byKey<T extends Said>(messages: T[]): Map<string, T[]> {
   const lists = new Map<string, T[]>();
-  for (const message of messages) append(lists, messageKey(message.flat), message);
+  for (const message of messages.toSorted((a, b) => a.time - b.time)) append(lists, messageKey(message.flat), message);
   return lists;
 }
 
-/** The time from sending to receipt that fits the most messages, and of equals the nearest to 0. */
-export function usualDelay(sent: Said[], received: Said[]): number | undefined {
-  const sends = byKey(sent);
-  const delays = received
-    .filter(({ flat }) => sends.has(messageKey(flat)))
-    .slice(0, SAMPLED_RECEIPTS)
-    .flatMap(({ time, flat }) => {
-      const times = new Set(sends.get(messageKey(flat))?.map((send) => send.time));
-      return [...times].slice(0, SAMPLED_SENDS).map((sendTime) => time - sendTime);
-    })
-    .sort((a, b) => a - b);
-  let best: { delay: number; votes: number } | undefined;
-  let end = 0;
-  delays.forEach((delay, start) => {
-    while ((delays[end] ?? Infinity) <= delay + AGREEMENT_MS) end++;
-    const lead = end - start - (best?.votes ?? 0);
-    if (lead > 0 || (lead === 0 && Math.abs(delay) < Math.abs(best?.delay ?? 0))) best = { delay, votes: end - start };
-  });
-  return best?.delay;
+/** The time from sending to receipt that fits the messages best, and of equals the nearest to 0. */
+export function usualDelay(sends: Map<string, Said[]>, received: Said[]): number | undefined {
+  const voters = received
+    .map(({ time, flat }) => ({ time, copies: sends.get(messageKey(flat)) ?? [] }))
+    .filter(({ copies }) => copies.length > 0)
+    .slice(0, VOTING_RECEIPTS);
+  const fit = (delay: number): number =>
+    voters.reduce((sum, { time, copies }) => {
+      const next = indexAt(copies, time - delay);
+      const miss = (at: number): number => Math.abs(time - delay - (copies[at]?.time ?? Infinity));
+      return sum + Math.max(0, AGREEMENT_MS - Math.min(miss(next - 1), miss(next)));
+    }, 0);
+  // The messages that were sent least often leave the fewest delays to try.
+  const proposals = voters
+    .toSorted((a, b) => a.copies.length - b.copies.length)
+    .slice(0, PROPOSING_RECEIPTS)
+    .flatMap(({ time, copies }) => copies.map((copy) => time - copy.time));
+  return [...new Set(proposals)]
+    .sort((a, b) => Math.abs(a) - Math.abs(b))
+    .slice(0, MOST_PROPOSALS)
+    .map((delay) => ({ delay, fit: fit(delay) }))
+    .sort((a, b) => b.fit - a.fit)[0]?.delay;
 }
+
+const isUsual = (delay: number): boolean => delay >= 0 && delay <= LONGEST_USUAL_DELAY_MS;
 
 /** What to add to the times of `log`. It is 0 if they make sense as they are, and undefined if nothing tells. */
 function correction(log: TraceLog, settled: TraceLog[]): number | undefined {
-  const inward = usualDelay(
-    settled.flatMap((other) => other.sent),
-    log.received,
-  );
+  const inward = usualDelay(byKey(settled.flatMap((other) => other.sent)), log.received);
   const outward = usualDelay(
-    log.sent,
+    byKey(log.sent),
     settled.flatMap((other) => other.received),
   );
-  if (inward === undefined && outward === undefined) return undefined;
-  if ([inward, outward].every((delay = 0) => delay >= 0 && delay <= LONGEST_USUAL_DELAY_MS)) return 0;
+  const delays = [inward, outward].filter((delay) => delay !== undefined);
+  if (delays.length === 0) return undefined;
+  if (delays.every(isUsual)) return 0;
+  if (inward === undefined || outward === undefined) return outward ?? -(inward ?? 0);
   // As NTP does: the way there takes as long as the way back.
-  return inward !== undefined && outward !== undefined ? (outward - inward) / 2 : (outward ?? -(inward ?? 0));
+  if (isUsual(Math.abs(inward + outward) / 2)) return (outward - inward) / 2;
+  // The two ways disagree, so one has taken a message for an earlier one that reads the same.
+  return delays.some(isUsual) ? 0 : undefined;
 }
 
 function shift(log: TraceLog, by: number): void {
@@ -86,6 +94,8 @@ export function alignClocks(logs: TraceLog[]): string[] {
   }
   return [
     ...notes,
-    ...[...waiting].map(({ name }) => `${name} shares no message with ${logs[0]?.name}, so its clock may differ.`),
+    ...[...waiting].map(
+      ({ name }) => `${name} shares too few messages with ${logs[0]?.name}, so its clock may differ.`,
+    ),
   ];
 }

@@ -1,6 +1,6 @@
 // What went wrong in a call.
 
-import type { Finding, Lane, Message, Span } from "./call.js";
+import type { Finding, Lane, Span, Traffic } from "./call.js";
 import { FRAME_MS, joined } from "./spans.js";
 
 /** Pauses in speech up to this long do not make two findings of one double talk. */
@@ -58,12 +58,12 @@ export function slowAccess(lanes: Lane[], limit: number): Finding[] {
   );
 }
 
-export function losses(lanes: Lane[], messages: Message[], titleOf: (content: number) => string): Finding[] {
-  return messages.flatMap(([time, from, content, targets], message): Finding[] => {
-    const missed = targets.filter(([, fate]) => fate === "lost").map(([lane]) => lane);
+export function losses(lanes: Lane[], { messages, contents, routes }: Traffic): Finding[] {
+  return messages.flatMap(([time, from, content, route], message): Finding[] => {
+    const missed = (routes[route] ?? []).filter(([, fate]) => fate === "lost").map(([lane]) => lane);
     if (missed.length === 0) return [];
     const whom = missed.length > 3 ? `${missed.length} radios` : names(lanes, missed);
-    const text = `${titleOf(content)} from ${lanes[from]?.name} does not reach ${whom}`;
+    const text = `${contents[content]?.title} from ${lanes[from]?.name} does not reach ${whom}`;
     return [{ kind: "lost", span: [time, time], lanes: missed, text, message }];
   });
 }

@@ -10,8 +10,9 @@ import { type Party, Recording, type Said, type Sent, checkCount, isFromServer }
 import { RtpStreams } from "./rtp-streams.js";
 import { append, indexAt } from "./spans.js";
 
-/** Copies of a message, for several peers or seen on several interfaces, come sooner than any repeat. */
+/** How close the copies of a message are: those for several peers, and one that several interfaces saw. */
 const COPY_MS = 10;
+const SAME_PACKET_MS = 1;
 const GROUP_ADDRESS = /^(22[4-9]|23\d)\.|^ff..:|\.255$/;
 
 interface Captured extends Said {
@@ -63,13 +64,15 @@ function route(recording: Recording, captured: Captured[]): void {
   captured.forEach(({ to, ...said }, index) => {
     const from = senders[index] as Party;
     const key = JSON.stringify(said.message);
+    const receivers = [...(groups.get(endpointName(to)) ?? [listeners.get(endpointName(to)) as Party])];
     let sent = latest.get(key);
-    if (sent?.from !== from || said.time - sent.time > COPY_MS) {
+    const isForOthers = receivers.every((party) => !sent?.to.has(party));
+    if (sent?.from !== from || said.time - sent.time > (isForOthers ? COPY_MS : SAME_PACKET_MS)) {
       sent = { ...said, from, to: new Map() };
       latest.set(key, sent);
       recording.sent.push(sent);
     }
-    for (const party of groups.get(endpointName(to)) ?? [listeners.get(endpointName(to)) as Party]) {
+    for (const party of receivers) {
       if (party !== from) sent.to.set(party, "unknown");
       // One server may carry many calls.
       if (from.isServer) calls.join(recording.bySsrc.get(said.flat.grantedSsrc ?? -1) ?? party, party);

@@ -9,9 +9,13 @@ import type { Spoken, TraceLog } from "./trace-log.js";
 const SLACK_MS = 2000;
 /** The same, if the time of sending is known only from another's receipt. */
 const HEARSAY_SLACK_MS = 20;
-/** How far before its sending a message may seem to arrive, since clocks are aligned only so well. */
-const CLOCK_ERROR_MS = 15;
-const MOST_CANDIDATES = 100;
+/** How far before its sending a message may seem to arrive, since clocks drift apart. */
+const CLOCK_ERROR_MS = 500;
+/** A message sent this shortly before a trace ends may still have been on its way. */
+const FLIGHT_MS = 100;
+const MOST_NEIGHBOURS = 32;
+
+const isTracedAt = ({ traced }: Party, time: number): boolean => !!traced && traced[0] <= time && time <= traced[1];
 
 function addParties(recording: Recording, logs: TraceLog[]): void {
   for (const { party, ssrcs } of logs) {
@@ -59,34 +63,47 @@ function addSends(recording: Recording, logs: TraceLog[]): void {
       if (!copies.has(key)) recording.sent.push(sent);
       copies.set(key, sent);
       for (const party of receivers(recording, logsByParty, log.party, spoken)) {
-        const [from = Infinity, to = 0] = party.traced ?? [];
-        sent.to.set(party, from <= sent.time && sent.time < to ? "lost" : "unknown");
+        sent.to.set(
+          party,
+          isTracedAt(party, sent.time) && isTracedAt(party, sent.time + FLIGHT_MS) ? "lost" : "unknown",
+        );
       }
     }
   }
 }
 
-function nearest(candidates: Sent[], time: number): Sent | undefined {
-  return candidates.toSorted((a, b) => Math.abs(a.time - time) - Math.abs(b.time - time))[0];
+/** The message sent nearest to `expected`, and if possible not after it arrived. */
+function likeliest(candidates: Sent[], expected: number, arrival: number): Sent | undefined {
+  const doubt = ({ time }: Sent): number => Math.abs(time - expected) + (time > arrival ? SLACK_MS : 0);
+  return candidates.toSorted((a, b) => doubt(a) - doubt(b))[0];
 }
 
 function addReceipts(recording: Recording, { party, received, ssrcs }: TraceLog): void {
-  const delay = usualDelay(recording.sent, received) ?? 0;
   const sends = byKey(recording.sent);
+  const delay = usualDelay(sends, received) ?? 0;
   for (const said of received) {
     const from = recording.party(said.flat.ssrc);
-    const list = sends.get(messageKey(said.flat)) ?? [];
-    const [slack, early] = from.traced ? [SLACK_MS, CLOCK_ERROR_MS] : [HEARSAY_SLACK_MS, HEARSAY_SLACK_MS];
-    const end = indexAt(list, said.time + early);
-    const around = list.slice(Math.max(indexAt(list, said.time - delay - slack), end - MOST_CANDIDATES), end);
-    const awaited = around.filter(
-      ({ from, to }) => (from.traced ? to.has(party) : true) && typeof to.get(party) !== "number",
+    const expected = said.time - delay;
+    // Outside the sender's trace, this may be a copy that the trace does not have.
+    const isTraced = isTracedAt(from, expected) && isTracedAt(from, said.time);
+    const copies = sends.get(messageKey(said.flat)) ?? [];
+    const next = indexAt(copies, expected);
+    const near = copies
+      .slice(Math.max(0, next - MOST_NEIGHBOURS), next + MOST_NEIGHBOURS)
+      .filter(({ time, isHearsay }) =>
+        isTraced
+          ? time >= expected - SLACK_MS && time <= said.time + CLOCK_ERROR_MS
+          : Math.abs(time - (isHearsay ? said.time : expected)) <= HEARSAY_SLACK_MS,
+      );
+    const awaited = near.filter(
+      ({ to, isHearsay }) => (isHearsay || to.has(party)) && typeof to.get(party) !== "number",
     );
-    const sent = nearest(awaited, said.time - delay);
-    // Otherwise it is the network's duplicate, our own echo, or from a radio that kept no trace.
-    if (sent) sent.to.set(party, said.time);
-    else if (!(from.traced && around.length) && !ssrcs.has(said.flat.ssrc)) {
-      recording.sent.push({ ...said, from, to: new Map([[party, said.time]]) });
+    const sent = likeliest(awaited, expected, said.time);
+    const isDuplicate = near.length > 0 && isTraced;
+    if (sent) {
+      sent.to.set(party, said.time - sent.time);
+    } else if (!isDuplicate && !ssrcs.has(said.flat.ssrc)) {
+      recording.sent.push({ ...said, from, to: new Map([[party, 0]]), isHearsay: true });
     }
   }
 }
@@ -94,14 +111,11 @@ function addReceipts(recording: Recording, { party, received, ssrcs }: TraceLog)
 /** The traces must be on one clock. */
 export function recordTraces(logs: TraceLog[]): Recording {
   const recording = new Recording();
-  const inOrder = (): unknown => recording.sent.sort((a, b) => a.time - b.time);
   addParties(recording, logs);
   addSpeech(recording, logs);
   addSends(recording, logs);
-  for (const log of logs) {
-    inOrder();
-    addReceipts(recording, log);
-  }
-  inOrder();
+  for (const log of logs) addReceipts(recording, log);
+  // What was heard comes before the answer of the same millisecond.
+  recording.sent.sort((a, b) => a.time - b.time || Number(!a.isHearsay) - Number(!b.isHearsay));
   return recording;
 }

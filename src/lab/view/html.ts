@@ -44,7 +44,7 @@ export async function renderPage(call: Call): Promise<string> {
 <ul id="notes"></ul>
 <main>
   <section id="chart">
-    <div class="row" id="top"><span></span><div><canvas id="overview" aria-hidden="true"></canvas><canvas id="axis" aria-hidden="true"></canvas></div></div>
+    <div class="row" id="top"><small><span id="crowded" hidden>Zoom in to see the messages</span></small><div><canvas id="overview" aria-hidden="true"></canvas><canvas id="axis" aria-hidden="true"></canvas></div></div>
     <div class="row">
       <ol id="names"></ol>
       <canvas id="lanes" tabindex="0" role="application" aria-label="The call's timeline" aria-describedby="keys"></canvas>

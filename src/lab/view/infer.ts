@@ -5,7 +5,8 @@ import type { Party, Recording, Sent } from "./recording.js";
 
 /** T203 and T1: how long others believe in a radio that has gone quiet. */
 const PATIENCE_MS = 4000;
-const EXPIRING = ["pending-request", "pending-granted", "has-permission"];
+const HOLDING = ["pending-granted", "has-permission"];
+const EXPIRING = ["pending-request", ...HOLDING];
 
 class Guess {
   /** The parties that are not just listening, and when each last showed it. */
@@ -72,7 +73,7 @@ class Guess {
   }
 
   publish(time: number): void {
-    const talkers = [...this.active].filter(([, { state }]) => state === "has-permission").map(([party]) => party);
+    const talkers = [...this.active].filter(([, { state }]) => HOLDING.includes(state)).map(([party]) => party);
     for (const party of this.guessed) {
       const isTaken = talkers.some((talker) => party.isServer || talker.call === party.call);
       const listening = isTaken || this.onNetwork.has(party) ? "has-no-permission" : "silence";

@@ -39,6 +39,8 @@ export interface Sent extends Said {
   from: Party;
   to: Map<Party, Fate>;
   packet?: number;
+  /** Known only from its receipt, which stands in for the time of sending. */
+  isHearsay?: boolean;
 }
 
 export function checkCount(messages: number): void {

@@ -55,9 +55,8 @@ async function readTrace(core: RadioCore, { chunks, name }: Source): Promise<Tra
   const player = await within(name, () => createTracePlayer(config, { events: true }));
   for (const { place, input } of held) {
     within(place, () => {
-      const outputs = player.step(input);
-      const firedBefore = outputs.filter(({ t }) => t < input.t);
-      for (const line of [...firedBefore, input, ...outputs.slice(firedBefore.length)]) log.take(line);
+      const timers = player.step({ t: input.t, in: "tick", late: input.late });
+      for (const line of [...timers, input, ...player.step(input)]) log.take(line);
     });
   }
   return log;

@@ -41,6 +41,7 @@ main { display: flex; flex-direction: column; min-height: 240px; overflow: hidde
 #chart { overflow: hidden auto; }
 .row { display: grid; grid-template-columns: min(150px, 25%) minmax(0, 1fr); padding-right: 14px; }
 #top { position: sticky; top: 0; padding-top: 12px; background: var(--card); }
+#top small { padding: 0 10px 0 16px; color: var(--faint); }
 canvas { display: block; width: 100%; touch-action: pan-y; }
 #overview { cursor: pointer; }
 #lanes { cursor: grab; }
@@ -52,9 +53,11 @@ canvas { display: block; width: 100%; touch-action: pan-y; }
   content: ""; display: inline-block; width: 10px; height: 10px; margin-right: 6px; border-radius: 3px; background: var(--swatch);
 }
 #legend .thin::before { width: 16px; height: 3px; vertical-align: middle; }
+#legend .small::before { width: 7px; height: 7px; border-radius: 1px; }
+#legend .cross::before { content: "✕"; background: none; color: var(--swatch); font-weight: 700; }
 #legend .striped::before { width: 16px; border-radius: 0; background: repeating-linear-gradient(90deg, var(--swatch) 0 2px, transparent 0 4px); }
 
-aside { flex: 0 0 196px; min-height: 0; display: grid; grid-template: minmax(0, 1fr) / 1fr 1fr; gap: 12px; }
+aside { flex: 0 1000 196px; min-height: 128px; display: grid; grid-template: minmax(0, 1fr) / 1fr 1fr; gap: 12px; }
 aside section { min-width: 0; overflow: auto; padding: 12px 16px; }
 aside section:first-child { display: flex; flex-direction: column; padding: 4px 8px; }
 #kinds { display: flex; flex-wrap: wrap; border-bottom: 1px solid var(--line); }

@@ -5,7 +5,7 @@ import { WireError } from "../../core/faults.js";
 import { fromHex, hex } from "../../core/hex.js";
 import { LARGEST_DATAGRAM } from "../../core/instance.js";
 import type { RadioCore } from "../../core/radio-core.js";
-import { optional, text, uint32 } from "../../core/schema.js";
+import { decimal, optional, text, uint32 } from "../../core/schema.js";
 import { flatMessage, flatten, unflatten } from "../trace/flat.js";
 import type { TraceInput, TraceOutput } from "../trace/lines.js";
 import type { Row, Span } from "./call.js";
@@ -50,7 +50,7 @@ export class TraceLog {
 
   take(line: TraceInput | TraceOutput): void {
     const span = (this.party.traced ??= [line.t, line.t]);
-    [span[0], span[1]] = [Math.min(span[0], line.t), Math.max(span[1], line.t)];
+    span[1] = decimal(span[1], Number.MAX_SAFE_INTEGER)(line.t, "t");
     if ("in" in line) this.input(line as TraceInput);
     else this.output(line);
     checkCount(this.sent.length + this.received.length + this.malformed.length);

@@ -83,10 +83,12 @@ export class Chart {
 
     const scene = (this.scene = new Scene(call, view, lanes, laneHeight));
     const labelFindings = drawFindings(scene, this.tracks);
+    const { hasRoom, drawSenders } = drawMessages(scene, this.sent, this.selected);
     drawLanes(scene);
-    const hasRoom = drawMessages(scene, this.sent, this.selected);
     labelFindings();
+    drawSenders();
     drawMarks(scene, hasRoom);
+    byId("crowded").hidden = hasRoom;
     byId("lanes").dataset.shows = `${view.from.toFixed(1)} ${view.to.toFixed(1)}`;
   }
 }

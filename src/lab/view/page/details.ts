@@ -28,12 +28,13 @@ export const findingDetails = ({ kind, span, text }: Finding): Details => ({
   rows: [["What", text], ...(span[1] > span[0] ? spanRows(span) : [["When", clock(span[0])] as Row])],
 });
 
-export function messageDetails({ lanes, messages, contents }: Call, index: number): Details {
-  const [time, from, content, targets, packet] = messages[index] as Message;
+export function messageDetails({ lanes, messages, contents, routes }: Call, index: number): Details {
+  const [time, from, content, route, packet] = messages[index] as Message;
+  const targets = routes[route] ?? [];
   const receivers = (label: string, chosen: Target[]): Row[] => {
     const names = chosen
       .slice(0, MOST_RECEIVERS)
-      .map(([lane, fate]) => `${lanes[lane]?.name}${typeof fate === "number" ? ` (${duration(fate - time)})` : ""}`);
+      .map(([lane, fate]) => `${lanes[lane]?.name}${typeof fate === "number" ? ` (${duration(fate)})` : ""}`);
     const others = chosen.length > MOST_RECEIVERS ? ` and ${chosen.length - MOST_RECEIVERS} more` : "";
     return names.length ? [[label, names.join(", ") + others]] : [];
   };

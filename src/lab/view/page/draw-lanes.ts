@@ -92,10 +92,10 @@ export function drawFindings(scene: Scene, tracks: Track[]): () => void {
       context.lineWidth = 1.5;
       context.stroke();
       const details = (): ReturnType<typeof findingDetails> => findingDetails(item.finding);
-      const side = lane === item.finding.lanes[0] && kind === "double-talk" ? -1 : 1;
+      const isLabelled = width > 4 && lane === item.finding.lanes[0];
       scene.addSpot(box, details);
-      if (width > 4)
-        labels.push(() => scene.label(KIND_NAMES[kind], kind, x + Math.max(0, width / 2 - 38), lane, side, details));
+      if (isLabelled)
+        labels.push(() => scene.label(KIND_NAMES[kind], kind, x + Math.max(0, width / 2 - 38), lane, -1, details));
     }
   }
   return () => labels.forEach((draw) => draw());

@@ -6,6 +6,8 @@ import { firstWhere } from "./timeline.js";
 
 /** Closer than this on average, arrows would hide the lanes, and each message is only a tick. */
 const PIXELS_A_MESSAGE = 5;
+/** A repeat that is closer than this shares the label before it. */
+const REPEAT_PIXELS = 60;
 const MOST_ARROWS = 8000;
 /** How long before the view a message may have been sent, and still be on its way. */
 const FLIGHT_MS = 500;
@@ -33,14 +35,18 @@ function drawEnd(
 
 function drawArrows(scene: Scene, index: number, selected: boolean): void {
   const { call, timeline, surface, half } = scene;
-  const [time, from, content, targets] = call.messages[index] as Message;
+  const [time, from, content, route] = call.messages[index] as Message;
+  const targets = call.routes[route] ?? [];
   const colour = selected ? "focus" : call.contents[content]?.urgent ? "double-talk" : "arrow";
-  const start: Point = [timeline.x(time), scene.middle(from)];
   const details = (): ReturnType<typeof messageDetails> => messageDetails(call, index);
   for (const target of targets) {
     const [lane, fate, addressed] = target;
     const direction = Math.sign(lane - from);
-    const end: Point = [typeof fate === "number" ? timeline.x(fate) : start[0], scene.middle(lane) - direction * half];
+    const start: Point = [timeline.x(time), scene.middle(from) + direction * half];
+    const end: Point = [
+      timeline.x(time + (typeof fate === "number" ? fate : 0)),
+      scene.middle(lane) - direction * half,
+    ];
     const short = fate === "lost" ? 9 : 4;
     surface.context.setLineDash(fate === "lost" ? [3, 3] : []);
     surface.line(
@@ -61,17 +67,23 @@ function drawArrows(scene: Scene, index: number, selected: boolean): void {
 
 function drawSender(scene: Scene, index: number, selected: boolean): void {
   const { call, surface } = scene;
-  const [time, from, content, targets] = call.messages[index] as Message;
+  const [time, from, content, route] = call.messages[index] as Message;
+  const targets = call.routes[route] ?? [];
   const { label, urgent } = call.contents[content] as Content;
   const [x, y] = [scene.timeline.x(time), scene.middle(from)];
   const colour = selected ? "focus" : urgent ? "double-talk" : "arrow";
   const details = (): ReturnType<typeof messageDetails> => messageDetails(call, index);
-  surface.box("card", { x: x - 4.5, y: y - 4.5, width: 9, height: 9 }, 5);
-  surface.box(colour, { x: x - 3, y: y - 3, width: 6, height: 6 }, 3);
-  scene.addSpot({ x: x - 5, y: y - 8, width: 10, height: 16 }, details);
+  for (const side of new Set(targets.length ? targets.map(([lane]) => Math.sign(lane - from)) : [1])) {
+    const edge = y + side * scene.half;
+    surface.box("card", { x: x - 4, y: edge - 4, width: 8, height: 8 }, 4);
+    surface.box(colour, { x: x - 3, y: edge - 3, width: 6, height: 6 }, 3);
+    scene.addSpot({ x: x - 4, y: edge - 6, width: 8, height: 12 }, details);
+  }
   const [towards = from + 1] = targets.find(([, , addressed]) => addressed) ?? targets.at(-1) ?? [];
-  const previous = call.messages.slice(Math.max(0, index - 3), index).findLast((other) => other[1] === from);
-  const repeats = previous?.[2] === content && x - scene.timeline.x(previous[0]) < 60;
+  const previous = call.messages
+    .slice(Math.max(0, index - 8), index)
+    .findLast((other) => other[1] === from && other[2] === content);
+  const repeats = previous !== undefined && x - scene.timeline.x(previous[0]) < REPEAT_PIXELS;
   if (!repeats || selected)
     scene.label(label, colour === "arrow" ? "ink" : colour, x, from, Math.sign(towards - from), details);
 }
@@ -85,8 +97,12 @@ export function messagesByLane(messages: Message[]): Map<number, { time: number;
   return lanes;
 }
 
-/** Returns whether there was room for arrows. */
-export function drawMessages(scene: Scene, byLane: ReturnType<typeof messagesByLane>, selected?: number): boolean {
+/** Draws the arrows, which pass behind the lanes. `drawSenders` adds what goes over the lanes. */
+export function drawMessages(
+  scene: Scene,
+  byLane: ReturnType<typeof messagesByLane>,
+  selected?: number,
+): { hasRoom: boolean; drawSenders(): void } {
   const { call, timeline, surface } = scene;
   const first = firstWhere(call.messages, ([time]) => time >= timeline.from - FLIGHT_MS);
   const count = firstWhere(call.messages, ([time]) => time > timeline.to) - first;
@@ -105,11 +121,9 @@ export function drawMessages(scene: Scene, byLane: ReturnType<typeof messagesByL
     }
   }
   for (const index of shown) drawArrows(scene, index, false);
-  if (selected !== undefined) {
-    drawArrows(scene, selected, true);
-    drawSender(scene, selected, true);
-  }
+  if (selected !== undefined) drawArrows(scene, selected, true);
+  // The first to be drawn gets the room for its label.
   const isUrgent = (index: number): number => Number(call.contents[call.messages[index]?.[2] ?? 0]?.urgent);
-  for (const index of shown.sort((a, b) => isUrgent(b) - isUrgent(a))) drawSender(scene, index, false);
-  return hasRoom;
+  const senders = [selected ?? [], shown.toSorted((a, b) => isUrgent(b) - isUrgent(a))].flat();
+  return { hasRoom, drawSenders: () => senders.forEach((index) => drawSender(scene, index, index === selected)) };
 }

@@ -28,13 +28,15 @@ export function fillNames({ lanes }: Call, laneHeight: number): void {
   }
 }
 
-export function fillLegend({ lanes }: Call): void {
+export function fillLegend({ lanes, findings }: Call): void {
   const add = (label: string, colour: string, className: string = ""): void =>
     byId("legend").append(Object.assign(withSwatch(element("li", label), colour), { className }));
   const states = new Set(lanes.flatMap((lane) => lane.states.map(([, , state]) => state)));
   for (const { label, fill } of looksOf(states)) add(label, fill);
   if (lanes.some(({ speech }) => speech.length)) add("speech", "speech", "striped");
   if (lanes.some(({ presses }) => presses.length)) add("PTT held", "press", "thin");
+  if (lanes.some(({ marks }) => marks.length)) add("event", "ink", "small");
+  if (findings.some(({ kind }) => kind === "lost")) add("message lost", "lost", "cross");
 }
 
 function button(onClick: () => void, ...children: (Node | string)[]): HTMLElement {

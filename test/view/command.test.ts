@@ -1,0 +1,56 @@
+import { readFileSync, writeFileSync } from "node:fs";
+import { gzipSync } from "node:zlib";
+import { expect, it } from "vitest";
+import { mcptt, scratchFolder } from "../support/cli.js";
+import { drillPath, jsonLines, onNetworkCall } from "./support/calls.js";
+
+const { traces, capture } = await onNetworkCall();
+const callIn = (page: string) => JSON.parse(/id="call">(.*?)<\/script>/.exec(page)![1]);
+
+function saved(name: string, content: string | Buffer) {
+  const path = `${scratchFolder()}/${name}`;
+  writeFileSync(path, content);
+  return path;
+}
+
+it("writes a page for a scenario, and sums it up", () => {
+  const out = saved("call.html", "");
+  expect(mcptt(["view", drillPath, "--slow", "100", "-o", out]).stdout).toBe(
+    `${out}: Simulation with seed 1 · 4 radios · 15 messages · 1 double talk · 2 slow requests\n`,
+  );
+  expect(callIn(readFileSync(out, "utf8")).lanes).toHaveLength(4);
+});
+
+it("runs a built-in scenario with a seed and without the extensions", () => {
+  const doubleTalk = (...flags: string[]) => {
+    const { summary, findings } = callIn(mcptt(["view", "merge", "--seed", "7", ...flags]).stdout);
+    expect(summary).toContain("seed 7");
+    return findings.find(({ kind }) => kind === "double-talk").span[1];
+  };
+  expect(doubleTalk("--standard")).toBeGreaterThan(doubleTalk() + 1000);
+});
+
+it("takes traces that are gzipped, in UTF-16 or on standard input", () => {
+  const [server, first, second] = traces.map(jsonLines);
+  const paths = [saved("s.gz", gzipSync(server)), saved("r", Buffer.from(`\ufeff${first}`, "utf16le")), "-"];
+  expect(callIn(mcptt(["view", ...paths], second).stdout).summary).toMatch(/^3 traces · 2 radios/);
+});
+
+it("draws what precedes a cut, says so on the page, and exits with 1", () => {
+  const { status, stdout, stderr } = mcptt(["view", "-"], capture.subarray(0, -1));
+  expect([status, stderr]).toEqual([1, expect.stringContaining("is cut off after")]);
+  expect(callIn(stdout).notes).toEqual([expect.stringContaining("is cut off after")]);
+});
+
+it("refuses to overwrite its input, to mix a capture with others, and to draw nothing", () => {
+  const path = saved("call.pcap", capture);
+  const refusal = (args: string[], input?: Buffer) => {
+    const { status, stderr } = mcptt(["view", ...args], input);
+    return `${status} ${stderr}`;
+  };
+  expect(refusal([path, "--out", path])).toMatch(/^1 .*would overwrite the input/);
+  expect(readFileSync(path)).toEqual(capture);
+  expect(refusal([path, path])).toMatch(/^1 .*is a capture, which is viewed by itself/);
+  expect(refusal(["-"], capture.subarray(0, 24))).toMatch(/^1 .*has no sound floor messages/);
+  expect(refusal([path, "--seed", "1"])).toMatch(/^2 .*go with a SCENARIO/);
+});
