@@ -199,6 +199,10 @@ describe("a capture that is not whole", () => {
     await expect(identify(build.inChunks(hex("28b52ffd0000")), "f")).rejects.toThrow("f is packed with zstd");
   });
 
+  it("tells a capture with a damaged start from text", async () => {
+    await expect(readAll(files.pcap(THREE).fill(0, 0, 1))).rejects.toThrow("f is not pcap, pcapng, or text");
+  });
+
   it("adds an interface's time offset", async () => {
     const file = join(section(), link(101, option(14, ORDERS.le(8, 100))), enhanced(0, 1500n, ipv4(IDLE)));
     expect((await readAll(file)).datagrams[0].time).toBe(100_001.5);

@@ -20,6 +20,7 @@ const TELLING_BYTES = 12;
 /** Unpacks to at most a thousand times as much. */
 const GZIP_STEP = 8 << 10;
 const GZIP = "1f8b";
+const NOT_IN_TEXT = Buffer.alloc(3);
 const UNREADABLE = Object.entries({
   "28b52ffd": "packed with zstd; unpack it first",
   "04224d18": "packed with lz4; unpack it first",
@@ -79,7 +80,11 @@ export async function identify(bytes: AsyncIterable<Buffer>, name: string): Prom
     packed.start.toString("hex", 0, 2) === GZIP ? await peek(gunzip(packed.chunks, name)) : packed;
   const unreadable = UNREADABLE.find(([magic]) => start.toString("hex", 0, TELLING_BYTES).startsWith(magic));
   if (unreadable) throw new InputError(`${name} is ${unreadable[1]}`);
-  return { name, start, chunks, format: start.length < 4 ? undefined : (pcapFormat(start) ?? pcapngFormat(start)) };
+  const format = start.length < 4 ? undefined : (pcapFormat(start) ?? pcapngFormat(start));
+  if (!format && start.subarray(0, TELLING_BYTES).includes(NOT_IN_TEXT)) {
+    throw new InputError(`${name} is not pcap, pcapng, or text in UTF-8 or UTF-16`);
+  }
+  return { name, start, chunks, format };
 }
 
 /** Opens a file, or standard input for "-". */
