@@ -10,7 +10,9 @@
 #include "radio.h"
 
 #define BIND(result, name, parameters, arguments) \
-  static inline result name parameters { return (result)Z_radioZ_##name arguments; }
+  static inline result name parameters {          \
+    return (result)Z_radioZ_##name arguments;     \
+  }
 MCPTT_CODEC_EXPORTS(BIND)
 
 #define COUNTED __attribute__((noipa))
@@ -34,9 +36,11 @@ static uint8_t *memory;
 
 /* These take the place of the C library's in the whole process. */
 static volatile unsigned allocations;
-#define COUNT_CALLS(name, parameters, arguments) \
-  void *__libc_##name parameters;                \
-  void *name parameters { return allocations++, __libc_##name arguments; }
+#define COUNT_CALLS(name, parameters, arguments)   \
+  void *__libc_##name parameters;                  \
+  void *name parameters {                          \
+    return allocations++, __libc_##name arguments; \
+  }
 COUNT_CALLS(malloc, (size_t size), (size))
 COUNT_CALLS(calloc, (size_t count, size_t size), (count, size))
 COUNT_CALLS(realloc, (void *old, size_t size), (old, size))
@@ -80,9 +84,13 @@ COUNTED static uint32_t counted_encode_granted(const Values *values) {
   return finish(write_number(at, MCPTT_FIELD_ID_PRIORITY, values->priority << 8), values);
 }
 
-INLINE uint32_t word(const uint8_t *base, uint32_t offset) { return mcptt_word(base + MESSAGE, offset); }
+INLINE uint32_t word(const uint8_t *base, uint32_t offset) {
+  return mcptt_word(base + MESSAGE, offset);
+}
 
-INLINE uint32_t field(const uint8_t *base, uint32_t id) { return word(base, MCPTT_MESSAGE_RECORD_INDEX + 4 * id); }
+INLINE uint32_t field(const uint8_t *base, uint32_t id) {
+  return word(base, MCPTT_MESSAGE_RECORD_INDEX + 4 * id);
+}
 
 INLINE uint32_t number(const uint8_t *base, uint32_t id) {
   const uint8_t *value = base + field(base, id) + 2;
@@ -107,7 +115,9 @@ INLINE const uint8_t *decode(uint32_t size, uint32_t needed, Values *values) {
   return base;
 }
 
-COUNTED static int counted_index(uint32_t size) { return decodeMessage(&module, MESSAGE, PACKET, size) >= 0; }
+COUNTED static int counted_index(uint32_t size) {
+  return decodeMessage(&module, MESSAGE, PACKET, size) >= 0;
+}
 
 #define BIT(name) (1 << MCPTT_FIELD_ID_##name)
 
@@ -142,11 +152,17 @@ static const struct {
   void (*decode)(uint32_t, Values *);
   Values values;
 } cases[] = {
-    {"Request", counted_encode_request, counted_decode_request,
+    {"Request",
+     counted_encode_request,
+     counted_decode_request,
      {.type = MCPTT_MESSAGE_TYPE_REQUEST, COMMON, NAMED, .priority = 5}},
-    {"Taken", counted_encode_taken, counted_decode_taken,
+    {"Taken",
+     counted_encode_taken,
+     counted_decode_taken,
      {.type = MCPTT_MESSAGE_TYPE_TAKEN, COMMON, NAMED, .permission = 1, .sequence = 7}},
-    {"Granted", counted_encode_granted, counted_decode_granted,
+    {"Granted",
+     counted_encode_granted,
+     counted_decode_granted,
      {.type = MCPTT_MESSAGE_TYPE_GRANTED, COMMON, .duration = 30, .priority = 5}},
 };
 

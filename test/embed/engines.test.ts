@@ -14,6 +14,26 @@ describe.each([
   { target: "native", needs: [tool("wasm2c"), tool("gcc")] },
   { target: "polywasm", needs: [] },
 ])("$target", ({ target, needs }) => {
+  describeWith(needs, "running server.wasm", () => {
+    it("gives the same lines as V8", async () => {
+      const config = { role: "server", ssrc: 9, preemptivePriority: 7, onPreemption: "dual-floor" };
+      const fmtp = "mc_queueing;mc_priority=9";
+      const inputs = [
+        ...[1, 2, 3].map((ssrc) => ({ t: 0, in: "join", ssrc, userId: `sip:engine-${ssrc}@example.org`, fmtp })),
+        ...[1, 2, 3].map((ssrc) => ({
+          t: ssrc,
+          in: "message",
+          message: { type: "Floor Request", ssrc, priority: 3 * ssrc },
+        })),
+        { t: 20, in: "media", ssrc: 1 },
+        { t: 60_000, in: "end" },
+      ];
+      const lines = await replay(target, config, inputs);
+      expect(lines.filter(({ message }) => message?.type === "Floor Granted").length).toBeGreaterThanOrEqual(3);
+      expect(lines).toEqual(await replay("node", config, inputs));
+    });
+  });
+
   describeWith([...needs, referenceData], "beside V8", () => {
     it.each(referenceTraces())("gives the same lines for $name", async ({ config, inputs, outputs }) => {
       const lines = await replay(target, config, inputs);

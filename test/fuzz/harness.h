@@ -12,11 +12,14 @@
 
 #define PASTE_(module, name) Z_##module##name
 #define PASTE(module, name) PASTE_(module, name)
-#define BIND(result, name, parameters, arguments) \
-  static inline result name parameters { return (result)PASTE(MODULE, Z_##name) arguments; }
+#define BIND(result, name, parameters, arguments)     \
+  static inline result name parameters {              \
+    return (result)PASTE(MODULE, Z_##name) arguments; \
+  }
 MCPTT_CODEC_EXPORTS(BIND)
 
-#define REQUIRE(holds) ((holds) ? (void)0 : (fprintf(stderr, "%s:%d: not so: %s\n", __FILE__, __LINE__, #holds), abort()))
+#define REQUIRE(holds) \
+  ((holds) ? (void)0 : (fprintf(stderr, "%s:%d: not so: %s\n", __FILE__, __LINE__, #holds), abort()))
 #define COUNT(array) (sizeof(array) / sizeof *(array))
 
 enum { PAGES = 3, MEMORY_SIZE = PAGES << 16, GAP = 512, LONGEST = 2048 };
@@ -27,7 +30,9 @@ static uint32_t top, first_free;
 /* For the harness's own calls of the codec. */
 static uint32_t message_record, field_record, text, draft;
 
-static uint32_t word(uint32_t address) { return mcptt_word(memory, address); }
+static uint32_t word(uint32_t address) {
+  return mcptt_word(memory, address);
+}
 
 /* Memory that the module may use until the next case. It starts as rubbish. */
 static uint32_t claim(uint32_t size) {
@@ -43,8 +48,12 @@ static uint32_t claim(uint32_t size) {
 static const uint8_t *choices;
 static size_t choices_left;
 
-static uint32_t byte(void) { return choices_left ? choices_left--, *choices++ : 0; }
-static uint32_t below(uint32_t limit) { return byte() % limit; }
+static uint32_t byte(void) {
+  return choices_left ? choices_left--, *choices++ : 0;
+}
+static uint32_t below(uint32_t limit) {
+  return byte() % limit;
+}
 
 /* Mostly small, and sometimes any. */
 static uint32_t number(void) {

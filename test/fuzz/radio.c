@@ -83,15 +83,20 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t length) {
   start_clock();
   const uint32_t capacity = number() % (MCPTT_LIMIT_QUEUE_CAPACITY + 1);
   radio = claim(size = radioSize(&core, capacity));
-  REQUIRE(radioInit(&core, radio, capacity, 1, text, choose_user(byte())) == MCPTT_STATUS_OK);
+  own_user = byte();
+  REQUIRE(radioInit(&core, radio, capacity, 1, text, choose_user(own_user)) == MCPTT_STATUS_OK);
   transmitting = 0;
   input(MCPTT_INPUT_CALL_START, below(16));
   while (choices_left) {
     const uint32_t step = below(32);
-    if (step <= MCPTT_INPUT_MEDIA + 1) input(step, number());
-    else if (step < 16) set();
-    else if (step < 20) pass_time(radioWait(&core, radio, now));
-    else receive();
+    if (step <= MCPTT_INPUT_MEDIA + 1)
+      input(step, number());
+    else if (step < 16)
+      set();
+    else if (step < 20)
+      pass_time(radioWait(&core, radio, now));
+    else
+      receive();
   }
   return 0;
 }

@@ -12,15 +12,15 @@ typedef struct {
   uint32_t address, size, call;
 } Part;
 
-static struct {
-  Part policy, calls[2], members[6];
-} parts;
+static struct { Part policy, calls[2], members[6]; } parts;
 #define EACH_PART(part) for (Part *part = &parts.policy; part < (Part *)(&parts + 1); part++)
 
 static uint32_t server;
 static uint8_t before[MEMORY_SIZE];
 
-static int is_live(const Part *part) { return !__asan_address_is_poisoned(memory + part->address); }
+static int is_live(const Part *part) {
+  return !__asan_address_is_poisoned(memory + part->address);
+}
 
 static void begin_call(void) {
   EACH_PART(part) if (is_live(part)) memcpy(before + part->address, memory + part->address, part->size);
@@ -30,7 +30,9 @@ static void require_unchanged(const Part *part) {
   REQUIRE(!is_live(part) || memcmp(before + part->address, memory + part->address, part->size) == 0);
 }
 
-static void require_all_unchanged(void) { EACH_PART(part) require_unchanged(part); }
+static void require_all_unchanged(void) {
+  EACH_PART(part) require_unchanged(part);
+}
 
 static void drain(uint32_t call, int32_t result) {
   if (result < 0) require_all_unchanged();
@@ -91,7 +93,8 @@ static void receive(uint32_t call, const Part *member) {
   int firings = 0;
   do {
     begin_call();
-    drain(call, used = callReceive(&core, call, now, member && member->call ? member->address : 0, at, MEMORY_SIZE - at));
+    drain(call,
+          used = callReceive(&core, call, now, member && member->call ? member->address : 0, at, MEMORY_SIZE - at));
     REQUIRE(used >= 0 || at == start);
     REQUIRE(used != 0 || firings++ < MOST_FIRINGS);
     at += used;

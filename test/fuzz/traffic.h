@@ -8,11 +8,13 @@ typedef struct {
 } Datagram;
 
 static Datagram last_sent;
-static uint32_t now;
+static uint32_t now, own_user;
 
 /* The states that any case reached, which tells the test that the search got somewhere. */
 static uint32_t states_reached;
-__attribute__((destructor)) static void report(void) { fprintf(stderr, "states reached: %#x\n", states_reached); }
+__attribute__((destructor)) static void report(void) {
+  fprintf(stderr, "states reached: %#x\n", states_reached);
+}
 
 static void start_clock(void) {
   static const uint32_t starts[] = {0, 0x7fffff00, 0xffffff00};
@@ -51,6 +53,24 @@ static uint32_t compose_field(uint32_t at) {
   return end > 0 ? (uint32_t)end : at;
 }
 
+/* A Floor Request that may be queued, from one of 64 users. */
+static uint32_t compose_request(void) {
+  const uint32_t user = below(64), indicator = MCPTT_INDICATOR_NORMAL | MCPTT_INDICATOR_QUEUEING;
+  uint32_t at = writeField(&core, draft + MCPTT_LIMIT_HEADER, MCPTT_FIELD_ID_USER_ID, 0, text, choose_user(user));
+  at = writeField(&core, at, MCPTT_FIELD_ID_FLOOR_INDICATOR, indicator, 0, 0);
+  return writeHeader(&core, draft, at, MCPTT_MESSAGE_TYPE_REQUEST, 2 + user);
+}
+
+/* What an arbitrator may say to a request of `own_user`. */
+static uint32_t compose_answer(void) {
+  static const uint8_t types[] = {MCPTT_MESSAGE_TYPE_GRANTED, MCPTT_MESSAGE_TYPE_QUEUE_POSITION_INFO};
+  const uint32_t type = types[below(COUNT(types))];
+  const uint32_t id = type == MCPTT_MESSAGE_TYPE_GRANTED ? MCPTT_FIELD_ID_USER_ID : MCPTT_FIELD_ID_QUEUED_USER_ID;
+  uint32_t at = writeField(&core, draft + MCPTT_LIMIT_HEADER, id, 0, text, choose_user(own_user));
+  at = writeField(&core, at, MCPTT_FIELD_ID_QUEUE_INFO, 1 << 8, 0, 0);
+  return writeHeader(&core, draft, at, type, 2);
+}
+
 /* A well-formed message, the last one sent as if from another, or any bytes; and sometimes several of these. */
 static void compose(Datagram *datagram) {
   datagram->length = 0;
@@ -66,13 +86,17 @@ static void compose(Datagram *datagram) {
       memcpy(out, last_sent.bytes, length = last_sent.length);
       out[0] = 0x80 | below(32);
       out[7] = below(8);
+    } else if (how % 8 < 3) {
+      length = how % 8 ? compose_request() : compose_answer();
+      memcpy(out, memory + draft, length);
     } else {
-      const uint32_t subtype = how % 8 < 2 ? MCPTT_MESSAGE_TYPE_REQUEST : below(32), ssrc = below(8);
+      const uint32_t subtype = how % 8 == 3 ? MCPTT_MESSAGE_TYPE_REQUEST : below(32), ssrc = below(8);
       uint32_t at = draft + MCPTT_LIMIT_HEADER;
       for (uint32_t fields = number() % 128; fields && at - draft < MCPTT_LIMIT_RECEIVED_DATAGRAM; fields--) {
         at = compose_field(at);
       }
-      memcpy(out, memory + draft, length = writeHeader(&core, draft, at, subtype, ssrc));
+      length = writeHeader(&core, draft, at, subtype, ssrc);
+      memcpy(out, memory + draft, length);
     }
     datagram->length += length;
   } while (how >= 0xf0 && datagram->length < MCPTT_LIMIT_RECEIVED_DATAGRAM);
@@ -88,7 +112,8 @@ static void check_sent(uint32_t bytes, uint32_t length) {
 
 /* An output may point only at memory that the module was given. */
 static void check_readable(uint32_t bytes, uint32_t length) {
-  REQUIRE(length == 0 || ((uint64_t)bytes + length <= MEMORY_SIZE && !__asan_region_is_poisoned(memory + bytes, length)));
+  REQUIRE(length == 0 ||
+          ((uint64_t)bytes + length <= MEMORY_SIZE && !__asan_region_is_poisoned(memory + bytes, length)));
 }
 
 /* More than there are timers, and repeats of each. A call that fires more is going round in circles. */

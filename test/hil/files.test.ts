@@ -80,7 +80,16 @@ describeWith([tool("xmllint")], "JUnit XML", () => {
   });
 });
 
-it("docs/hil.md names every built-in scenario", async () => {
+describe("docs/hil.md", () => {
   const page = readFileSync(new URL("../../docs/hil.md", import.meta.url), "utf8");
-  expect([...builtInScenarios.keys()].filter((name) => !page.includes(`\`${name}\``))).toEqual([]);
+
+  it("names every built-in scenario", () => {
+    expect([...builtInScenarios.keys()].filter((name) => !page.includes(`\`${name}\``))).toEqual([]);
+  });
+
+  it("has an example that a sound device passes", async () => {
+    const { failure, error, table } = await runAtOnce(await load(/```jsonl(.*?)```/s.exec(page)![1]), model());
+    expect([failure, error]).toEqual([undefined, undefined]);
+    expect(table.at(-1)).toContain("transmit line off");
+  });
 });
