@@ -67,12 +67,14 @@ async function reply(server: UdpServer, line: string): Promise<object> {
 async function obey(server: UdpServer, stopped: AbortSignal): Promise<void> {
   try {
     for await (const line of splitLines(readChunks("-"), "standard input")) {
-      await print(jsonLine(await reply(server, line.text)));
+      if (!line.text.startsWith("//")) await print(jsonLine(await reply(server, line.text)));
     }
   } catch (error) {
     if (stopped.aborted) return;
     if (!(error instanceof InputError)) throw error;
-    warn(`mcptt server: ${error.message}; no more commands are read`);
+    const message = `${error.message}; no more commands are read`;
+    warn(`mcptt server: ${message}`);
+    await print(jsonLine({ event: "warning", message }));
   }
 }
 

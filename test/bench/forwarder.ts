@@ -29,7 +29,11 @@ async function server() {
     address: String(port),
     implicitRequest: index === 0,
   }));
-  const { listen } = await startServer({ listen: "0", timers: { T1: 3.6e6, T2: 3.6e6 }, calls: [{ call: "bench", members }] });
+  const { listen } = await startServer({
+    listen: "0",
+    timers: { T1: 3.6e6, T2: 3.6e6 },
+    calls: [{ call: "bench", members }],
+  });
   return Number(listen.split(":")[1]);
 }
 

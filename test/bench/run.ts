@@ -6,6 +6,7 @@ const BENCHMARKS: Record<string, () => Promise<Benchmark>> = {
   capture: () => import("./capture.js"),
   view: () => import("./view.js"),
   codec: () => import("./codec.js"),
+  server: () => import("./server.js"),
   // One line each, as in: name: () => import("./name.js"),
   "mouth-to-ear": () => import("./mouth-to-ear.js"),
 };

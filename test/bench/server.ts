@@ -38,14 +38,16 @@ async function populate(calls: number, members: number) {
       server.handle(0, { in: "join", call, ssrc, userId: `sip:unit-${ssrc}@fire.example`, queueing: true });
     }
   }
-  const [request, release] = (["Floor Request", "Floor Release"] as const).map((type) => core.encode({ type, ssrc: 1, fields: [] }));
+  const [request, release] = (["Floor Request", "Floor Release"] as const).map((type) =>
+    core.encode({ type, ssrc: 1, fields: [] }),
+  );
   let next = 0;
 
-  /** Microseconds an input, over talk bursts of a Request, 8 RTP packets and a Release, which go round all the calls. */
-  function cost(bursts: number) {
+  /** Microseconds an input, over talk bursts of a Request, 8 RTP packets and a Release, which go round the calls in use. */
+  function cost(bursts: number, inUse = calls) {
     const before = process.cpuUsage();
     for (let burst = 0; burst < bursts; burst++) {
-      const call = names[next++ % calls];
+      const call = names[next++ % inUse];
       const now = next / 1000;
       server.handle(now, { in: "datagram", call, from: 1, datagram: request });
       for (let packet = 0; packet < 8; packet++) {
@@ -64,12 +66,12 @@ async function populate(calls: number, members: number) {
 async function scale(): Promise<Figure[]> {
   const [few, some, many] = [await populate(100, 10), await populate(1000, 10), await populate(10_000, 10)];
   const crowd = await populate(1, 1000);
-  const costs = await compare([few, many].map(({ cost }) => () => cost(10_000)));
+  const costs = await compare([() => few.cost(10_000), () => many.cost(10_000, 100), () => many.cost(10_000)]);
   const [large] = await compare([() => crowd.cost(100)]);
   return [
     { name: "An input, among 100 calls of 10", value: costs[0].value, unit: "µs" },
-    { name: "An input, among 10,000 calls of 10", value: costs[1].value, unit: "µs" },
-    { name: "  the second, to the first", value: costs[1].ratio, unit: "times", atMost: 1.5 },
+    { name: "  to the same 100, among 10,000", value: costs[1].ratio, unit: "times", atMost: 1.2 },
+    { name: "  to each of 10,000 in turn, which no cache holds", value: costs[2].ratio, unit: "times", atMost: 2 },
     { name: "An input, in one call of 1,000", value: large.value, unit: "µs" },
     { name: "The module's memory for a call of 10, among 1,000", value: some.bytes / 1000, unit: "bytes" },
     { name: "The module's memory for a call of 10, among 10,000", value: many.bytes / 10_000, unit: "bytes" },
@@ -78,14 +80,25 @@ async function scale(): Promise<Figure[]> {
 }
 
 const IN_FLIGHT = 32;
-const speech = writeRtp({ marker: false, payloadType: 96, sequence: 1, timestamp: 0, ssrc: 1, payload: new Uint8Array(61) });
+const speech = writeRtp({
+  marker: false,
+  payloadType: 96,
+  sequence: 1,
+  timestamp: 0,
+  ssrc: 1,
+  payload: new Uint8Array(61),
+});
 
 /** A talker and its listeners around one forwarding process. */
 async function forwarding(kind: "bare" | "server", listeners: number) {
   const sockets = Array.from({ length: 1 + listeners }, () => createSocket("udp4").bind(0, "127.0.0.1"));
   await Promise.all(sockets.map((socket) => once(socket, "listening")));
-  const child = fork(new URL("forwarder.ts", import.meta.url), [kind, ...sockets.map((socket) => `${socket.address().port}`)]);
-  const answer = async (): Promise<number> => (await once(child, "message", { signal: AbortSignal.timeout(60_000) }))[0];
+  const child = fork(new URL("forwarder.ts", import.meta.url), [
+    kind,
+    ...sockets.map((socket) => `${socket.address().port}`),
+  ]);
+  const answer = async (): Promise<number> =>
+    (await once(child, "message", { signal: AbortSignal.timeout(60_000) }))[0];
   const cpuSeconds = () => (child.send("cpu"), answer());
   const port = await answer();
   const send = () => sockets[0].send(speech, port, "127.0.0.1");
@@ -115,7 +128,13 @@ async function forwarding(kind: "bare" | "server", listeners: number) {
 async function overUdp(listeners: number, packets: number): Promise<Figure[]> {
   const ends = [await forwarding("bare", listeners), await forwarding("server", listeners)];
   try {
-    const [bare, server] = await compare(ends.map(({ rate }) => () => rate(packets)));
+    const [bare, server] = await compare(
+      ends.map(
+        ({ rate }) =>
+          () =>
+            rate(packets),
+      ),
+    );
     return [
       { name: `RTP to ${listeners}, through a bare forwarder`, value: Math.round(bare.value), unit: "packets/s" },
       { name: `RTP to ${listeners}, through the server`, value: Math.round(server.value), unit: "packets/s" },

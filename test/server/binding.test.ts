@@ -17,7 +17,9 @@ async function bench(config: ServerConfig = {}) {
   const handle = (input: object, now = 0) =>
     server
       .handle(now, { call, ...input } as ServerInput)
-      .events.map((event) => (event.event === "send" ? { to: event.to, ...flatten(core.decode(event.datagram)[0]) } : event));
+      .events.map((event) =>
+        event.event === "send" ? { to: event.to, ...flatten(core.decode(event.datagram)[0]) } : event,
+      );
   const send = (from: number, type: FlatMessage["type"], details: Partial<FlatMessage> = {}, name = call) =>
     handle({ in: "datagram", call: name, from, datagram: core.encode(unflatten({ type, ssrc: from, ...details })) });
   const join = (ssrc: number, settings: object = {}) =>
@@ -76,7 +78,9 @@ describe("assurance of receivers", () => {
     handle({ in: "call-start", affiliated, required: "all" });
     join(1);
     join(2);
-    expect(send(1, "Floor Request")).toEqual(holding({ event: "queued", missing: [user(3)] }, { to: 1, queuePosition: 1 }));
+    expect(send(1, "Floor Request")).toEqual(
+      holding({ event: "queued", missing: [user(3)] }, { to: 1, queuePosition: 1 }),
+    );
     expect(join(3)).toEqual(holding({ to: 1, type: "Floor Granted" }, { to: 3, type: "Floor Taken" }));
   });
 
@@ -95,7 +99,8 @@ describe("assurance of receivers", () => {
     join(1);
     join(2);
     expect(send(1, "Floor Request")).toEqual(holding({ event: "talker", member: 1, missing: [user(3)] }));
-    for (const now of [1000, 2000]) expect(handle({ in: "tick" }, now)).toEqual([{ event: "invite", call, missing: [user(3)] }]);
+    for (const now of [1000, 2000])
+      expect(handle({ in: "tick" }, now)).toEqual([{ event: "invite", call, missing: [user(3)] }]);
     expect(handle({ in: "join", ssrc: 3, userId: user(3) }, 2500)).toMatchObject([{ to: 3, grantedPartyId: user(1) }]);
     expect(handle({ in: "tick" }, 3900)).toEqual([]);
   });
@@ -105,7 +110,9 @@ describe("assurance of receivers", () => {
     handle({ in: "call-start" });
     for (const ssrc of [1, 2, 3]) join(ssrc);
     send(1, "Floor Request");
-    expect(handle({ in: "leave", ssrc: 3, preEmpted: true })).toEqual([{ event: "receiver-pre-empted", call, member: 1, ssrc: 3 }]);
+    expect(handle({ in: "leave", ssrc: 3, preEmpted: true })).toEqual([
+      { event: "receiver-pre-empted", call, member: 1, ssrc: 3 },
+    ]);
   });
 
   it("collects a temporary group's requests until call control proceeds", async () => {
@@ -125,7 +132,9 @@ describe("many calls", () => {
     join(1);
     join(2);
     send(1, "Floor Request");
-    expect(() => handle({ in: "call-start", call: "medical" })).toThrow(new InputError("the server is full: maxCalls is 1"));
+    expect(() => handle({ in: "call-start", call: "medical" })).toThrow(
+      new InputError("the server is full: maxCalls is 1"),
+    );
     expect(() => join(3)).toThrow(new InputError('call "fireground" is full: maxMembers is 2'));
     expect(server.handle(0, { in: "media", call, from: 1, ssrc: 1 }).forwardTo).toEqual([2]);
     handle({ in: "leave", ssrc: 2 });
@@ -139,7 +148,9 @@ describe("many calls", () => {
     join(2);
     const references = new Array(63).fill(7);
     const trackInfo = { queueing: true, participantType: "x".repeat(65), references, shortLength: true };
-    expect(send(1, "Floor Request", { trackInfo })).toEqual(holding({ event: "references-full" }, { rejectCause: 6, trackInfo }));
+    expect(send(1, "Floor Request", { trackInfo })).toEqual(
+      holding({ event: "references-full" }, { rejectCause: 6, trackInfo }),
+    );
     trackInfo.participantType = "x".repeat(64);
     expect(send(1, "Floor Request", { trackInfo })).toEqual(holding({ type: "Floor Granted", trackInfo }));
   });
@@ -206,7 +217,9 @@ describe("many calls", () => {
         items.set(id, item);
         if (deadline !== null) deadlines.set(item, deadline);
         else if (items.delete(id)) deadlines.remove(item);
-        expect(deadlines.first()?.deadline ?? Infinity).toBe(Math.min(...[...items.values()].map((each) => each.deadline)));
+        expect(deadlines.first()?.deadline ?? Infinity).toBe(
+          Math.min(...[...items.values()].map((each) => each.deadline)),
+        );
       }
     });
     fc.assert(property);

@@ -28,7 +28,9 @@ async function launch(config: string | Buffer) {
 describe("mcptt server", () => {
   it("runs the configured calls, takes commands, outlives its input, and stops on a signal", async () => {
     const [one, two] = [await openClient(1), await openClient(2)];
-    const { child, prints, listen } = await launch(JSON.stringify({ ...PATIENT, calls: [{ call, members: [one.member] }] }));
+    const { child, prints, listen } = await launch(
+      JSON.stringify({ ...PATIENT, calls: [{ call, members: [one.member] }] }),
+    );
     const type = (command: object) => child.stdin.write(`${JSON.stringify({ call, ...command })}\n`);
     child.stdin.write("not JSON\n");
     type({ in: "leave", ssrc: 5, id: "a" });
@@ -52,7 +54,9 @@ describe("mcptt server", () => {
   });
 
   it("reads a configuration with comments that was saved as UTF-16, and stops with its input open", async () => {
-    const { child, prints } = await launch(Buffer.from('\ufeff{ // night shift\r\n"calls": [{ "call": "Süd" },] }', "utf16le"));
+    const { child, prints } = await launch(
+      Buffer.from('\ufeff{ // night shift\r\n"calls": [{ "call": "Süd" },] }', "utf16le"),
+    );
     await prints({ event: "state", call: "Süd" });
     child.kill("SIGINT");
     expect(await once(child, "close")).toEqual([0, null]);

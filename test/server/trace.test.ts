@@ -3,8 +3,18 @@ import { type TraceInput, type TraceOutput, createTracePlayer } from "../../src/
 import { mcptt } from "../support/cli.js";
 
 const config = { role: "server", ssrc: 99, preemptivePriority: 7, onPreemption: "revoke" };
-const join = (ssrc: number, fmtp = "mc_queueing;mc_priority=9") => ({ t: 0, in: "join", ssrc, userId: `sip:${ssrc}@b`, fmtp });
-const request = (t: number, ssrc: number, priority = 1) => ({ t, in: "message", message: { type: "Floor Request", ssrc, priority } });
+const join = (ssrc: number, fmtp = "mc_queueing;mc_priority=9") => ({
+  t: 0,
+  in: "join",
+  ssrc,
+  userId: `sip:${ssrc}@b`,
+  fmtp,
+});
+const request = (t: number, ssrc: number, priority = 1) => ({
+  t,
+  in: "message",
+  message: { type: "Floor Request", ssrc, priority },
+});
 const brief = (output: TraceOutput) =>
   output.out === "message" ? `${output.t} ${output.message.type.replace("Floor ", "")}>${output.to}` : output.out;
 
@@ -34,8 +44,19 @@ describe("the server role of a trace", () => {
 
   it("follows the negotiated parameters", async () => {
     const first = join(1, "mc_implicit_request;mc_granted;mc_ssrc=11");
-    const others = [join(2, "mc_queuing; mc_priority=3;mc_floor_ssrc=22"), join(3, ""), { ...join(4), receiveOnly: true }];
-    const lines = [first, ...others, request(1, 22, 9), request(2, 3), request(3, 4), { t: 3000, in: "media", ssrc: 11 }];
+    const others = [
+      join(2, "mc_queuing; mc_priority=3;mc_floor_ssrc=22"),
+      join(3, ""),
+      { ...join(4), receiveOnly: true },
+    ];
+    const lines = [
+      first,
+      ...others,
+      request(1, 22, 9),
+      request(2, 3),
+      request(3, 4),
+      { t: 3000, in: "media", ssrc: 11 },
+    ];
     const outputs = await play([...lines, { t: 6999, in: "tick" }]);
     expect([outputs[0], ...outputs.slice(4)]).toMatchObject([
       { to: 1, message: { type: "Floor Granted", grantedSsrc: 11 } },
@@ -46,7 +67,14 @@ describe("the server role of a trace", () => {
   });
 
   it("ignores whoever is not a participant", async () => {
-    const lines = [join(1), join(2), { t: 0, in: "leave", ssrc: 2 }, request(1, 2), request(2, 8), { t: 3, in: "media", ssrc: 8 }];
+    const lines = [
+      join(1),
+      join(2),
+      { t: 0, in: "leave", ssrc: 2 },
+      request(1, 2),
+      request(2, 8),
+      { t: 3, in: "media", ssrc: 8 },
+    ];
     expect((await play(lines)).map(brief)).toEqual(["0 Idle>1", "0 Idle>2"]);
   });
 
@@ -59,8 +87,16 @@ describe("the server role of a trace", () => {
   });
 
   it("plays in mcptt replay", async () => {
-    const { stdout, status } = mcptt(["replay", "-"], [{ config }, ...preemption].map((line) => JSON.stringify(line)).join("\n"));
+    const { stdout, status } = mcptt(
+      ["replay", "-"],
+      [{ config }, ...preemption].map((line) => JSON.stringify(line)).join("\n"),
+    );
     expect(status).toBe(0);
-    expect(stdout.trim().split("\n").map((line) => JSON.parse(line))).toEqual(await play(preemption));
+    expect(
+      stdout
+        .trim()
+        .split("\n")
+        .map((line) => JSON.parse(line)),
+    ).toEqual(await play(preemption));
   });
 });

@@ -9,7 +9,7 @@ import { openHandset } from "../../src/handset/running.js";
 import { PcapWriter } from "../../src/lab/capture/pcap-writer.js";
 import { isRtcp } from "../../src/media/rtp.js";
 import { speak } from "../../src/media/voices.js";
-import { decodeWav } from "../../src/media/wav-reader.js";
+import { readWav } from "../../src/media/wav-reader.js";
 import { type Address, LOOPBACK, endpoint } from "../../src/net/address.js";
 import { openChannel } from "../../src/net/channel.js";
 import { holdsSpeech, msOf } from "../support/audio.js";
@@ -23,7 +23,10 @@ const call = "fireground";
 const fmtp = "mc_queueing;mc_priority=5";
 
 /** Stands between the two servers, and shows what crosses. Each server takes its port for the other's. */
-async function tap(ends: Address[], record: (crossing: { sent: boolean; from: Address; to: Address; payload: Uint8Array }) => void) {
+async function tap(
+  ends: Address[],
+  record: (crossing: { sent: boolean; from: Address; to: Address; payload: Uint8Array }) => void,
+) {
   const [port] = await freePorts(1);
   const channel = await openChannel(
     { listen: { host: LOOPBACK, port } },
@@ -51,14 +54,34 @@ describeWith([tool("tshark")], "radios, a non-controlling function and a control
     const ports = await freePorts(5);
     const top = await runServer({ listen: String(ports[0]), ackRequired: true });
     const group = await runServer({ listen: String(ports[1]), combinedAck: "all" });
-    const between = await tap([top, group].map(({ listen }) => endpoint()(listen, "listen")), record);
+    const between = await tap(
+      [top, group].map(({ listen }) => endpoint()(listen, "listen")),
+      record,
+    );
     await top.command({ in: "call-start", call });
     await group.command({ in: "call-start", call, upstream: { address: between, fmtp } });
-    await top.command({ in: "join", call, ssrc: group.ssrc, userId: "sip:county@fire.example", address: between, fmtp, nonControlling: true });
+    await top.command({
+      in: "join",
+      call,
+      ssrc: group.ssrc,
+      userId: "sip:county@fire.example",
+      address: between,
+      fmtp,
+      nonControlling: true,
+    });
 
     async function radio(ssrc: number, name: string, server: typeof top, speech: Int16Array) {
       const [userId, listen, file] = [`sip:${name}@fire.example`, String(ports[1 + ssrc]), join(folder, `${name}.wav`)];
-      const config = { userId, ssrc, listen, server: server.listen, fmtp, microphone: speech, speaker: file, tones: false };
+      const config = {
+        userId,
+        ssrc,
+        listen,
+        server: server.listen,
+        fmtp,
+        microphone: speech,
+        speaker: file,
+        tones: false,
+      };
       const events: HandsetEvent[] = [];
       // A long playout delay keeps the speech whole on a busy machine.
       const settings = checkHandsetConfig({ ...config, playoutDelayMs: 500 }, "");
@@ -66,9 +89,12 @@ describeWith([tool("tshark")], "radios, a non-controlling function and a control
       onTestFinished(() => handset.close());
       await server.command({ in: "join", call, ssrc, userId, address: listen, fmtp });
       const tells = (event: object) => eventually(() => expect(events).toContainEqual(expect.objectContaining(event)));
-      return { handset, tells, heard: () => decodeWav(readFileSync(file)) };
+      return { handset, tells, heard: () => readWav(readFileSync(file)) };
     }
-    const [report, order] = await Promise.all([speak("Engine one on scene.", "rms"), speak("Take the back door.", "slt")]);
+    const [report, order] = await Promise.all([
+      speak("Engine one on scene.", "rms"),
+      speak("Take the back door.", "slt"),
+    ]);
     const engine = await radio(1, "engine-1", group, report);
     const ladder = await radio(2, "ladder-2", group, order);
     const command = await radio(3, "command", top, order);
@@ -97,7 +123,12 @@ describeWith([tool("tshark")], "radios, a non-controlling function and a control
     expect([report, order].map((speech) => holdsSpeech(ladder.heard(), speech))).toEqual([true, true]);
     expect(holdsSpeech(engine.heard(), report)).toBe(false);
 
-    const fields = ["rtcp.app.subtype", "rtcp.app.name", "_ws.expert.message", "rtcp.app_data.mcptt.floor_participant_ref"];
+    const fields = [
+      "rtcp.app.subtype",
+      "rtcp.app.name",
+      "_ws.expert.message",
+      "rtcp.app_data.mcptt.floor_participant_ref",
+    ];
     const decodeAs = ports.slice(0, 2).flatMap((port) => ["-d", `udp.port==${port},rtp`]);
     const rows = tsharkFields(join(folder, "call.pcap"), fields, ...decodeAs, "-Y", "rtcp");
     expect(rows.map((row) => row.slice(0, 3))).toEqual(subtypes.map((subtype) => [subtype, "MCPT", ""]));

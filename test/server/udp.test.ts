@@ -48,7 +48,8 @@ describe("the server on UDP", () => {
   it("counts malformed datagrams, reports each cause once, and goes on", async () => {
     const { one, two, server } = await talking();
     const truncated = Uint8Array.of(0x84, 204, 0, 9, 0, 0, 0, 1);
-    for (const datagram of [new Uint8Array(), new Uint8Array(3), truncated, new Uint8Array(2000)]) one.raw(server.listen, datagram);
+    for (const datagram of [new Uint8Array(), new Uint8Array(3), truncated, new Uint8Array(2000)])
+      one.raw(server.listen, datagram);
     one.talk(server.listen);
     await eventually(() => expect(two.speech).toEqual([1]));
     expect(server.dropped).toEqual({ malformed: 2, truncated: 1, "too-long": 1 });
@@ -97,7 +98,9 @@ describe("the server on UDP", () => {
       'calls[0].members[0]: member 1 needs "address", "offer" or "learnAddress"',
     );
     const server = await runServer({ listen, calls: [{ call }] });
-    await expect(server.command({ in: "join", call, ...members[0], address: "[::1]:5004" })).rejects.toThrow(/not both/);
+    await expect(server.command({ in: "join", call, ...members[0], address: "[::1]:5004" })).rejects.toThrow(
+      /not both/,
+    );
   });
 });
 
@@ -117,7 +120,13 @@ describe("a client behind NAT", () => {
     other.send(server.listen, "Floor Request");
     other.talk(server.listen);
     await eventually(() => expect(hidden.speech).toEqual([2]));
-    expect(server.events).toContainEqual({ event: "address-learned", call, member: 1, traffic: "floor", address: hidden.member.address });
+    expect(server.events).toContainEqual({
+      event: "address-learned",
+      call,
+      member: 1,
+      traffic: "floor",
+      address: hidden.member.address,
+    });
   });
 
   it("has its floor port and its speech port learned one by one", async () => {
@@ -147,7 +156,12 @@ describe("SDP at the server", () => {
     const server = await runServer({ calls: [{ call }] });
     const answers = [];
     for (const { member, negotiator } of [one, two]) {
-      const { answer = "" } = await server.command({ in: "join", call, ...member, offer: negotiator.offer({ implicitRequest: true }) });
+      const { answer = "" } = await server.command({
+        in: "join",
+        call,
+        ...member,
+        offer: negotiator.offer({ implicitRequest: true }),
+      });
       answers.push(negotiator.takeAnswer(answer).floor);
     }
     expect(answers).toMatchObject([
@@ -155,7 +169,9 @@ describe("SDP at the server", () => {
       { implicitRequest: false, granted: false },
     ]);
     two.send(server.listen, "Floor Request", { priority: 9 });
-    await eventually(() => expect(two.messages).toMatchObject([{ type: "Floor Taken" }, { queuePosition: 1, queuePriority: 4 }]));
+    await eventually(() =>
+      expect(two.messages).toMatchObject([{ type: "Floor Taken" }, { queuePosition: 1, queuePriority: 4 }]),
+    );
 
     const offer = two.negotiator.offer({ implicitRequest: true, emergencyUpgrade: true });
     await server.command({ in: "update", call, ssrc: 2, callType: "emergency", offer });
@@ -165,7 +181,12 @@ describe("SDP at the server", () => {
   it("takes no implicit request in a chat call", async () => {
     const { member, negotiator, types } = await offering(1);
     const server = await runServer({ calls: [{ call, chat: true }] });
-    const { answer = "" } = await server.command({ in: "join", call, ...member, offer: negotiator.offer({ implicitRequest: true }) });
+    const { answer = "" } = await server.command({
+      in: "join",
+      call,
+      ...member,
+      offer: negotiator.offer({ implicitRequest: true }),
+    });
     expect(readSdp(answer).floor).toMatchObject({ implicitRequest: false, granted: false });
     await eventually(() => expect(types()).toEqual(["Idle"]));
   });
@@ -190,7 +211,8 @@ describe("a server with a key", () => {
     writeFileSync(keyFile, "5a".repeat(28));
     vi.stubEnv("STATE_DIRECTORY", folder);
     onTestFinished(() => void vi.unstubAllEnvs());
-    const keyed = async (ssrc: number) => openClient(ssrc, await openProtection(keyFile, { stateFolder: scratchFolder() }));
+    const keyed = async (ssrc: number) =>
+      openClient(ssrc, await openProtection(keyFile, { stateFolder: scratchFolder() }));
     const [one, two, keyless] = [await keyed(1), await keyed(2), await openClient(3)];
     const members = [one.member, two.member, { ...keyless.member, address: undefined, learnAddress: true }];
     const server = await runServer({ keyFile, calls: [{ call, members }] });
@@ -215,7 +237,11 @@ describe("two servers", () => {
       const [up, down] = [100 + index, 200 + index];
       const leg = { userId: "sip:group@fire.example", address: group.listen, nonControlling: true };
       await top.command({ in: "call-start", call: name });
-      await group.command({ in: "call-start", call: name, upstream: { address: top.listen, ssrc: down, sendSsrc: up } });
+      await group.command({
+        in: "call-start",
+        call: name,
+        upstream: { address: top.listen, ssrc: down, sendSsrc: up },
+      });
       await top.command({ in: "join", call: name, ssrc: up, sendSsrc: down, ...leg });
       await top.command({ in: "join", call: name, ...clients[2 * index].member });
       await group.command({ in: "join", call: name, ...clients[2 * index + 1].member });

@@ -54,7 +54,13 @@ export async function openClient(ssrc: number, protection?: Protection) {
     send: (to: string, type: FlatMessage["type"], details: Partial<FlatMessage> = {}) =>
       transmit(to, codec.encode(unflatten({ type, ssrc, ...details }))),
     talk(to: string, as = ssrc) {
-      const packet = { marker: false, payloadType: 96, sequence: ++sequence, timestamp: 0, payload: new Uint8Array(33) };
+      const packet = {
+        marker: false,
+        payloadType: 96,
+        sequence: ++sequence,
+        timestamp: 0,
+        payload: new Uint8Array(33),
+      };
       return transmit(to, writeRtp({ ...packet, ssrc: as }));
     },
   };

@@ -45,7 +45,7 @@ export function address(call: Call, type: MessageType, to: To, except: Member | 
   return count;
 }
 
-/** Those who hear the talker or the overrider. The overridden talker always hears who overrides (6.3.6.3.5). */
+/** Those who hear the talker or the overrider. The overridden talker always hears who overrides (6.3.6.3). */
 export function listenersOf(call: Call, source: Claim): To {
   if (!call.isDual) return To.Everyone;
   if (source == call.overrider) return To.HearsBoth | To.HearsOverriding | To.Talker;

@@ -9,6 +9,7 @@ import { Claim } from "../call/claim";
 import { silence } from "../call/intruders";
 import { Member } from "../call/member";
 import { acknowledgedType, deny, sendAck, sendRevoke } from "../call/messages";
+import { isBarred } from "../server/admission";
 import { passUp, releaseFor } from "./relay";
 
 /** The place that this user holds on the floor, if any. */
@@ -18,7 +19,7 @@ export function seatOf(call: Call, user: Claim): Claim | null {
 }
 
 function pass(call: Call, user: Claim): bool {
-  if (user.fitsSeat && passUp(call, user)) return true;
+  if (passUp(call, user)) return true;
   call.tell(CallOutput.ReferencesFull, user.holder, 0);
   return false;
 }
@@ -26,7 +27,7 @@ function pass(call: Call, user: Claim): bool {
 /** 6.5.4.2. The passive queue only watches, so a request that it has no room for still goes up. */
 export function passRequest(call: Call, user: Claim): void {
   const queue = call.queue;
-  if (user.member.is(MemberFlag.ReceiveOnly)) return deny(call, user, DenyCause.ReceiveOnly);
+  if (isBarred(call, user)) return;
   if (!pass(call, user)) return deny(call, user, DenyCause.NoResources);
   const index = queue.find(user);
   if (index >= 0) queue.at(index).copy(user);

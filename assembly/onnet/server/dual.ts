@@ -11,7 +11,7 @@ import { startTalkTime, talkTimeLeft, warn } from "./talk-time";
 
 const DUAL_TIMERS = (1 << Timer.T11) | (1 << Timer.T12) | (1 << Timer.DualWarning);
 
-/** 6.3.6.2.2, 6.3.6.3.2 */
+/** 6.3.6.2.2 */
 export function startDual(call: Call, user: Claim): void {
   forgetRevokedOverrider(call);
   call.timers.stop(Timer.TakenAgain);
@@ -28,7 +28,6 @@ export function grantOverriderAgain(call: Call): void {
   sendGranted(call, call.overrider, talkTimeLeft(call, Timer.T12));
 }
 
-/** 6.3.6.3.5 */
 export function hearOverrider(call: Call): void {
   startTalkTime(call, Timer.T12, Timer.DualWarning);
   call.start(Timer.T11);
@@ -43,13 +42,13 @@ function restore(call: Call, also: To): void {
   announceTaken(call, To.HearsOverriding | also, call.talker);
 }
 
-/** The overrider has released or left, or T11 has expired (6.3.6.3.3, 6.3.6.3.6). */
+/** The overrider has released or left, or T11 has expired. */
 export function endDual(call: Call): void {
   restore(call, To.Overrider);
   call.overrider.holder = null;
 }
 
-/** 6.3.6.3.4. There is no grace: the overrider stays in 'U: pending Floor Revoke', but is no longer heard. */
+/** There is no grace: the overrider stays in 'U: pending Floor Revoke', but is no longer heard. */
 export function revokeOverrider(call: Call, cause: RevokeCause): void {
   sendRevoke(call, call.overrider, cause);
   call.tell(CallOutput.Revoked, call.overrider.holder, cause);
@@ -69,7 +68,7 @@ function handOver(call: Call, from: Timer, to: Timer): void {
   if (call.timers.isRunning(from)) call.startFor(to, call.timers.left(from, call.now));
 }
 
-/** The first talker has finished, and the overrider keeps the floor alone (6.3.4.3.2, 6.3.6.3.9). */
+/** The first talker has finished, and the overrider keeps the floor alone (6.3.4.3.2). */
 export function terminateDual(call: Call): void {
   const talker = call.talker;
   const user = call.asker;

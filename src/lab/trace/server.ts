@@ -23,7 +23,7 @@ const checkConfig = record({ ...serverShape, affiliated, required, temporaryGrou
 const commands = ["join", "update", "leave", "cancel", "revoke", "proceed", "call-type", "call-releasing"];
 const inputName = oneOf([...commands, "message", "datagram", "media", "tick", "end"]);
 const fmtpText = optional(text(0, 8192));
-const messageDetails = record({ message: flatMessage });
+const messageDetails = record({ message: flatMessage, ssrc: optional(uint32) });
 const datagramDetails = record({ ssrc: uint32, hex: hex(LARGEST_DATAGRAM) });
 const mediaDetails = record({ ssrc: uint32 });
 
@@ -75,8 +75,8 @@ export function serverPlayer(core: ServerCore, config: unknown): TracePlayer {
 
   function take(name: string, details: Record<string, unknown>): void {
     if (name === "message") {
-      const { message } = messageDetails(details, "");
-      receive(message.ssrc, core.encode(unflatten(message)));
+      const { message, ssrc = message.ssrc } = messageDetails(details, "");
+      receive(ssrc, core.encode(unflatten(message)));
     } else if (name === "datagram") {
       const { ssrc, hex: digits } = datagramDetails(details, "");
       receive(ssrc, fromHex(digits));

@@ -1,4 +1,4 @@
-import { FieldId, MessageType, Source, WireFlag } from "../../../assembly/abi";
+import { CallKind, FieldId, MessageType, Source, WireFlag } from "../../../assembly/abi";
 import {
   CallInput,
   CallSetting,
@@ -67,8 +67,9 @@ describe("non-controlling: upward", () => {
     expect<i32>(i32(call.sent[0].priority)).toBe(0x30);
   });
 
-  it("Request of a receive-only client: Deny #5", () => {
+  it("Request of a client that may only listen: Deny #5", () => {
     expect(attached().flags(1, MemberFlag.ReceiveOnly).hear(1, request())).toBe("Deny>1 #5");
+    expect(attached().set(CallSetting.CallKind, CallKind.Broadcast).hear(1, request())).toBe("Deny>1 #5");
   });
 
   it("Track Info takes as many references as it can count, and then refuses", () => {
