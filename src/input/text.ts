@@ -29,36 +29,45 @@ export function decodeText(bytes: Uint8Array, name: string): string {
   return decode(decoderFor(bytes), bytes, false, name);
 }
 
-async function* decodeChunks(chunks: AsyncIterable<Uint8Array>, name: string): AsyncGenerator<string> {
+/** Makes chunks into UTF-8, one character for each byte, so that lines can be split off before they are decoded. */
+async function* utf8Chunks(chunks: AsyncIterable<Uint8Array>, name: string): AsyncGenerator<string> {
   let decoder: TextDecoder | undefined;
   let held = Buffer.alloc(0);
+  const convert = (stream: boolean): string => {
+    decoder ??= decoderFor(held);
+    const bytes = decoder.encoding === "utf-8" ? held : Buffer.from(decode(decoder, held, stream, name));
+    held = Buffer.alloc(0);
+    return bytes.toString("latin1");
+  };
   for await (const chunk of chunks) {
     held = Buffer.concat([held, chunk]);
-    if (!decoder && held.length < 2) continue;
-    decoder ??= decoderFor(held);
-    yield decode(decoder, held, true, name);
-    held = Buffer.alloc(0);
+    if (decoder || held.length >= 2) yield convert(true);
   }
-  yield decode(decoder ?? decoderFor(held), held, false, name);
+  yield convert(false);
 }
 
 /** Streams the lines that are not blank, trimmed, from UTF-8 or UTF-16 with any kind of line end. */
 export async function* splitLines(chunks: AsyncIterable<Uint8Array>, name: string): AsyncGenerator<Line> {
+  const utf8 = new TextDecoder("utf-8", { fatal: true });
   let number = 0;
+  function* read(lines: string[]): Generator<Line> {
+    for (const line of lines) {
+      const text = decode(utf8, Buffer.from(line, "latin1"), false, `${name}:${++number}: the line`).trim();
+      if (text !== "") yield { number, text };
+    }
+  }
+
   let partial = "";
   let afterReturn = false;
-  for await (const piece of decodeChunks(chunks, name)) {
+  for await (const piece of utf8Chunks(chunks, name)) {
     if (piece === "") continue;
     const lines = (partial + (afterReturn ? piece.replace(/^\n/, "") : piece)).split(LINE_BREAK);
     afterReturn = piece.endsWith("\r");
     partial = lines.pop() ?? "";
-    for (const line of lines) {
-      number++;
-      if (line.trim() !== "") yield { number, text: line.trim() };
-    }
+    yield* read(lines);
     if (partial.length > LONGEST_LINE) {
-      throw new InputError(`${name}:${number + 1}: the line is longer than the limit of ${LONGEST_LINE} characters`);
+      throw new InputError(`${name}:${number + 1}: the line is longer than the limit of ${LONGEST_LINE} bytes`);
     }
   }
-  if (partial.trim() !== "") yield { number: number + 1, text: partial.trim() };
+  yield* read([partial]);
 }

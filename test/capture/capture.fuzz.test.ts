@@ -24,7 +24,7 @@ async function outcome(file: Buffer, chunkSize: number) {
     }
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    // Text is refused a chunk at a time, so what precedes a wrong encoding depends on the chunks.
+    // UTF-16 is refused a chunk at a time, so what precedes a wrong encoding depends on the chunks.
     if (error.message.includes("is not UTF-8")) return [error.message];
     told.push(error.message);
   }

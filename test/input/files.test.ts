@@ -60,3 +60,9 @@ it("names a missing file", async () => {
 it("refuses an endless line", async () => {
   await expect(linesOf([Buffer.alloc(2 << 20, "a")])).rejects.toThrow("in:1: the line is longer than the limit");
 });
+
+it("gives every line before one in a legacy code page, and names that one", async () => {
+  const lines = splitLines(Readable.from([Buffer.from("a\nzoë\nb", "latin1")]), "in");
+  expect((await lines.next()).value).toEqual({ number: 1, text: "a" });
+  await expect(lines.next()).rejects.toThrow("in:2: the line is not UTF-8");
+});
