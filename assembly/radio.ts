@@ -4,11 +4,12 @@ import { CallType, Input, Limit, MessageType, Setting, Start, Status } from "./a
 import { Queue } from "./floor/queue";
 import { NO_TIMER } from "./floor/timers";
 import { dispatch, takeInput } from "./session/dispatch";
+import { hearSameTalker } from "./session/same-talker";
 import { Session } from "./session/session";
 import { DEFAULTS, SETTING_COUNT, checkSetting } from "./session/settings";
 import { FIRST_MESSAGE, FIRST_TIMER } from "./session/trigger";
 import { clearWords, copyBytes } from "./wire/bytes";
-import { Message, decodeFirst } from "./wire/message";
+import { Message, decodeFirst, decodeMessage } from "./wire/message";
 
 export * from "./codec";
 
@@ -58,6 +59,7 @@ export function radioInput(address: usize, now: u32, input: Input, value: u32): 
   const status = checkInput(input, value);
   if (status != Status.Ok) return status;
   if (timerFires(radio, now)) return Status.TimerFired;
+  if (input == Input.Media && hearSameTalker(radio, value)) return Status.Ok;
   radio.turn.mediaPasses = false;
   takeInput(radio, input, value);
   return input < Input.MediaSent || radio.turn.mediaPasses ? Status.Ok : Status.Muted;
@@ -72,8 +74,14 @@ export function radioReceive(address: usize, now: u32, datagram: usize, length: 
   const message = radio.message;
   radio.outbox.clear();
   if (timerFires(radio, now)) return Status.TimerFired;
-  const used = decodeFirst(message, changetype<Message>(radio.outbox.free), datagram, length);
-  if (used > 0 && message.type != MessageType.None) dispatch(radio, FIRST_MESSAGE + message.type, message.ssrc);
+  // To check the whole rest again with each message would make the work grow with the square of their number.
+  const isChecked = datagram == radio.rest && length == radio.restLength;
+  const spare = changetype<Message>(radio.outbox.free);
+  const used = isChecked ? decodeMessage(message, datagram, length) : decodeFirst(message, spare, datagram, length);
+  if (used < 0) return used;
+  radio.restLength = length - used;
+  radio.rest = radio.restLength ? datagram + used : 0;
+  if (message.type != MessageType.None) dispatch(radio, FIRST_MESSAGE + message.type, message.ssrc);
   return used;
 }
 

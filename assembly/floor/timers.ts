@@ -36,30 +36,27 @@ export class Timers {
     return load<u32>(changetype<usize>(this) + (timer << 2), offsetof<Timers>()) - now;
   }
 
-  /** The timer that expires first, the lowest-numbered of equals; or NO_TIMER. */
-  @inline earliest(now: u32): i32 {
-    let earliest = NO_TIMER;
+  /** The least that any running timer has left, or i32.MAX_VALUE. */
+  @inline private least(now: u32): i32 {
     let least = i32.MAX_VALUE;
     for (let rest = this.running; rest; rest &= rest - 1) {
-      const timer = i32(ctz(rest));
-      const left = this.left(timer, now);
-      if (left >= least) continue;
-      least = left;
-      earliest = timer;
+      const left = this.left(ctz(rest), now);
+      if (left < least) least = left;
     }
-    return earliest;
+    return least;
   }
 
   /** The milliseconds until a timer is due: 0 if one is, -1 if none runs. */
-  wait(now: u32): i32 {
-    const timer = this.earliest(now);
-    return timer == NO_TIMER ? -1 : max(this.left(timer, now), 0);
+  @inline wait(now: u32): i32 {
+    return this.running ? max(this.least(now), 0) : -1;
   }
 
-  /** Stops and returns the timer that is due first, or NO_TIMER. */
-  expire(now: u32): i32 {
-    const timer = this.earliest(now);
-    if (timer == NO_TIMER || this.left(timer, now) > 0) return NO_TIMER;
+  /** Stops and returns the timer that is due first, the lowest-numbered of equals; or NO_TIMER. */
+  @inline expire(now: u32): i32 {
+    const least = this.least(now);
+    if (least > 0) return NO_TIMER;
+    let timer = 0;
+    while (!this.isRunning(timer) || this.left(timer, now) != least) timer++;
     this.stop(timer);
     return timer;
   }

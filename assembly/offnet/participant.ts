@@ -111,7 +111,7 @@ function hasPermission(radio: Session, on: On): void {
     case On.PttUp:
       return handOver(radio);
     case On.Request:
-      if (requestedRank(radio.message) <= radio.rank) return queueOrDeny(radio);
+      if (requestedRank(radio.message) <= radio.rank) return queueOrDeny(radio, findSender(radio));
       radio.tell(Output.Overridden, 0);
       return grantSender(radio);
     case On.PositionRequest:

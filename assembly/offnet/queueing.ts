@@ -45,12 +45,11 @@ export function storeSender(radio: Session, requester: Requester): void {
   requester.set(message.ssrc, requestedRank(message), message.bytes(FieldId.UserId), message.length(FieldId.UserId));
 }
 
-/** Answers a Floor Request that does not pre-empt (7.2.3.5.4). */
-export function queueOrDeny(radio: Session): void {
+/** Answers a Floor Request that does not pre-empt (7.2.3.5.4). `index` is its sender's, or NOT_FOUND. */
+export function queueOrDeny(radio: Session, index: i32): void {
   const message = radio.message;
   const queue = radio.queue;
   if (queue.capacity == 0 || !(message.indicator & Indicator.Queueing)) return sendDeny(radio, DenyCause.FloorTaken);
-  let index = findSender(radio);
   if (index == NOT_FOUND) {
     if (!hasRoom(radio, message.length(FieldId.UserId))) return sendDeny(radio, DenyCause.QueueFull);
     index = queue.placeFor(requestedRank(message));
@@ -58,6 +57,14 @@ export function queueOrDeny(radio: Session): void {
   }
   queue.at(index).ssrc = message.ssrc;
   sendPositionInfo(radio, index);
+}
+
+/**
+ * How many of a Floor Granted's fields are searched for its queue: three for each entry that we can hold, and ample
+ * others. Hundreds would fit, and must not hold a small processor up.
+ */
+@inline function fieldsToSearch(radio: Session): i32 {
+  return 3 * radio.queue.capacity + 24;
 }
 
 /** Takes over as much of a Floor Granted's queue as fits, in its order. Its entries carry no call type. */
@@ -71,7 +78,8 @@ export function adoptQueue(radio: Session): void {
   let ssrc: u32 = 0;
   let name: usize = 0;
   let info: usize = 0;
-  for (let field = message.fields; field < message.end && !queue.isFull; field = fieldAfter(field)) {
+  let left = fieldsToSearch(radio);
+  for (let field = message.fields; field < message.end && !queue.isFull && left--; field = fieldAfter(field)) {
     const id = meaningOf(load<u8>(field));
     if (id == FieldId.Ssrc) ssrc = load32(field + 2);
     if (id == FieldId.QueuedUserId) name = field;
@@ -89,7 +97,8 @@ export function adoptQueue(radio: Session): void {
 export function positionInGrant(radio: Session): u32 {
   const message = radio.message;
   let position: u32 = 0;
-  for (let field = message.fields; field < message.end; field = fieldAfter(field)) {
+  let left = fieldsToSearch(radio);
+  for (let field = message.fields; field < message.end && left--; field = fieldAfter(field)) {
     if (meaningOf(load<u8>(field)) != FieldId.QueuedUserId) continue;
     position++;
     if (radio.me.hasBytes(field + 2, lengthOctet(field))) return position;

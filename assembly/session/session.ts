@@ -48,6 +48,10 @@ export class Session {
   /** How long we may talk, in milliseconds. */
   talkLimit: u32;
 
+  /** What the host has yet to give of the datagram that was checked last. */
+  rest: usize;
+  restLength: usize;
+
   talker: u32;
   told: Told;
   playing: u32;

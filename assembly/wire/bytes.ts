@@ -37,7 +37,10 @@ export function copyBytes(to: usize, from: usize, length: usize): void {
 }
 
 export function sameBytes(one: usize, other: usize, length: usize): bool {
-  for (; length >= 4; length -= 4) if (load<u32>(one + length - 4) != load<u32>(other + length - 4)) return false;
+  while (length >= 8) {
+    length -= 8;
+    if (load<u64>(one + length) != load<u64>(other + length)) return false;
+  }
   while (length--) if (load<u8>(one + length) != load<u8>(other + length)) return false;
   return true;
 }

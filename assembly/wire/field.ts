@@ -116,18 +116,23 @@ export function entryLength(list: FieldId, firstOctet: u32): i32 {
 /** checkValue's answer for a field that is sound, but that we cannot read. */
 export const NOT_UNDERSTOOD = 0;
 
+/** The length, count and entry of a list in one word. A message full of these would be the costliest to walk. */
+const ONE_EMPTY_ENTRY: u32 = 2 | (1 << 8);
+
 /** Walks the `count` entries of a list of texts or locations, whose value ends at `end`. */
 @inline function checkEntries(id: FieldId, field: usize, count: u32, end: usize): i32 {
-  let entry = field + 3;
-  for (; count; count--) {
-    if (entry >= end) return Status.BadList;
-    const firstOctet: u32 = load<u8>(entry++);
+  let after = field + 3 + count; // The end of the list, if the entries still to come are empty.
+  if (after > end) return Status.BadList;
+  for (let entry = field + 3; entry < after; entry++) {
+    const firstOctet: u32 = load<u8>(entry);
     if (firstOctet == 0) continue; // The most entries fit when they are empty, so this bounds the worst case.
     const length = inline.always(entryLength(id, firstOctet));
     if (length < 0) return NOT_UNDERSTOOD;
     entry += length;
+    after += length;
+    if (after > end) return Status.BadList;
   }
-  return entry > end ? Status.BadList : Status.Ok;
+  return Status.Ok;
 }
 
 /** Checks a value that lies inside its message: Status.Ok, NOT_UNDERSTOOD or a fault. After this no reader can fail. */
@@ -136,9 +141,10 @@ export const NOT_UNDERSTOOD = 0;
   const first = octet(head, 2);
   if (isOneOf(id, LISTS)) {
     if (length == 0) return Status.BadFieldLength;
-    if (id != FieldId.Ssrcs) return checkEntries(id, field, first, field + 2 + length);
     // Senders put from none to three spare octets between the count and the SSRCs.
-    return (length - 1) >> 2 == first ? Status.Ok : Status.BadList;
+    if (id == FieldId.Ssrcs) return (length - 1) >> 2 == first ? Status.Ok : Status.BadList;
+    if (head >> 8 == ONE_EMPTY_ENTRY) return Status.Ok;
+    return checkEntries(id, field, first, field + 2 + length);
   }
   if (id == FieldId.Unknown) return NOT_UNDERSTOOD;
   let fits: bool;

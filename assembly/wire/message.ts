@@ -101,14 +101,14 @@ export class Message {
   let present = 0;
   for (let size: usize = 0; field < end; field += roundUpToWord(size)) {
     const head = load<u32>(field);
-    size = 4;
-    if (isPadding(head)) continue;
     const id = inline.always(meaningOf(octet(head, 0)));
     size = unpaddedSize(id, head);
-    if (field + size > end) return Status.FieldOverrun;
-    const verdict = checkValue(id, head, field);
-    if (verdict < 0) return verdict;
-    if (verdict == NOT_UNDERSTOOD) continue;
+    const verdict = field + size > end ? Status.FieldOverrun : checkValue(id, head, field);
+    if (verdict <= NOT_UNDERSTOOD) {
+      // Padding reads as a Floor Priority without its value.
+      if (verdict == NOT_UNDERSTOOD || isPadding(head)) continue;
+      return verdict;
+    }
     if (isOneOf(id, present)) continue;
     present |= 1 << id;
     setField(message, id, field);

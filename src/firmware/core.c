@@ -2,7 +2,7 @@
 
 #include "port.h"
 
-// wasm2c's output, unchanged. Every load and store in it is checked against the size below.
+// wasm2c's output. Every load and store in it is checked against the size below.
 #define WASM_RT_MEMCHECK_SIGNAL_HANDLER 0
 // The stack lies where running out of it is a processor fault, so calls need no counting.
 #define WASM_RT_USE_STACK_DEPTH_COUNT 0

@@ -14,7 +14,8 @@
 enum {
   CORE_FRAME = MODULE_MEMORY_START,
   CORE_RADIO = (CORE_FRAME + LONGEST_FRAME + 7) & ~7,
-  CORE_MEMORY_SIZE = CORE_RADIO + MODULE_RADIO_SIZE,
+  // The last word's address is a multiple of 32, which fits inside a compare instruction.
+  CORE_MEMORY_SIZE = ((CORE_RADIO + MODULE_RADIO_SIZE + 31) & ~31) + 4,
   CORE_MOST_OUTPUTS = 16,
 };
 

@@ -20,7 +20,7 @@ export const DEFAULT_BOARD = "lm3s6965evb";
 export const STRICT_C = ["-std=c11", "-Wall", "-Wextra", "-Werror"];
 
 const PROCESSOR = ["-mcpu=cortex-m3", "-mthumb"];
-const OPTIMISATION = ["-O2", "-flto", "-DNDEBUG", "-g", "-ffunction-sections", "-fdata-sections", "-Wl,--gc-sections"];
+const OPTIMISATION = ["-O3", "-flto", "-DNDEBUG", "-g", "-ffunction-sections", "-fdata-sections", "-Wl,--gc-sections"];
 const BARE_METAL = ["-nostartfiles", "--specs=nano.specs"];
 
 async function run(program: string, args: string[]): Promise<string> {
@@ -66,6 +66,16 @@ export async function writeHeaders(folder: string): Promise<void> {
   await write("module.h", { Module: module });
 }
 
+/**
+ * wasm2c's C, with its one bounds test rearranged. The test refuses the same accesses, but in this form gcc
+ * needs two instructions for it, rather than five of 64-bit arithmetic.
+ */
+async function translate(wasm2c: string, source: string): Promise<void> {
+  const [given, wanted] = ["offset + (uint64_t)len > mem->size", "len > mem->size || offset > mem->size - len"];
+  await run(wasm2c, [builtFile("radio.wasm"), "-n", "radio", "-o", source]);
+  await writeFile(source, (await readFile(source, "utf8")).replace(given, wanted));
+}
+
 async function cFiles(folder: string): Promise<string[]> {
   const names = (await readdir(folder)).filter((name) => name.endsWith(".c"));
   return names.sort().map((name) => join(folder, name));
@@ -81,7 +91,7 @@ export async function buildFirmware(board: string = DEFAULT_BOARD): Promise<void
   try {
     const [elf, bin] = [join(work, "firmware.elf"), join(work, "firmware.bin")];
     await writeHeaders(work);
-    await run(wasm2c, [builtFile("radio.wasm"), "-n", "radio", "-o", join(work, "radio.wasm.c")]);
+    await translate(wasm2c, join(work, "radio.wasm.c"));
     // Generated code counts as the system's, which spares it our warnings. wasm-rt.h comes with wasm2c.
     const includes = [
       "-I",

@@ -7,6 +7,7 @@ const BENCHMARKS: Record<string, () => Promise<Benchmark>> = {
   view: () => import("./view.js"),
   codec: () => import("./codec.js"),
   server: () => import("./server.js"),
+  "cortex-m3": () => import("./cortex-m3.js"),
   // One line each, as in: name: () => import("./name.js"),
   "mouth-to-ear": () => import("./mouth-to-ear.js"),
 };

@@ -7,7 +7,7 @@ import { Session } from "../../session/session";
 import { On } from "../../session/trigger";
 import { follow, grantSender, handOver, listen, request, setArbitrator } from "../actions";
 import { sendPositionInfo, sendRequest } from "../messages";
-import { adoptQueue, findSender } from "../queueing";
+import { adoptQueue, findSender, queueOrDeny } from "../queueing";
 import { answersRequest, following, tellPosition, turnTo } from "./following";
 
 /** A rival that has not answered so many challenges cannot hear us. */
@@ -43,8 +43,10 @@ function hearRequest(radio: Session, sender: u32, isRival: bool): bool {
   }
   // A queued radio whose rank has risen is queued anew.
   const index = findSender(radio);
-  if (index != NOT_FOUND && rank > u32(radio.queue.at(index).rank)) radio.queue.remove(index);
-  return false;
+  const hasRisen = index != NOT_FOUND && rank > u32(radio.queue.at(index).rank);
+  if (hasRisen) radio.queue.remove(index);
+  queueOrDeny(radio, hasRisen ? NOT_FOUND : index);
+  return true;
 }
 
 /** In has permission, T901 runs while a rival is heard, and T201 repeats the challenge. */

@@ -46,7 +46,7 @@ function hearOwnSsrc(radio: Session, on: On): bool {
 }
 
 /** Notes who gave the floor up. For T901, or until it asks again, its media has only been overtaken by that news. */
-function isLateMedia(radio: Session, on: On, sender: u32): bool {
+export function isLateMedia(radio: Session, on: On, sender: u32): bool {
   const now = radio.turn.now;
   const lateFor = radio.setting(Setting.T901);
   if (on == On.Release || (on == On.Granted && radio.message.ssrcField(sender) != sender)) {

@@ -1,0 +1,34 @@
+// Nearly every input is one more packet from the talker whom we already play, and only restarts a timer or two.
+// This does just what the machines would do with it, in half the instructions. A test holds the two together.
+
+import { Setting, State } from "../abi";
+import { isArbitrator } from "../offnet/actions";
+import { isLateMedia } from "../offnet/extensions/extend";
+import { isWaiting } from "../offnet/extensions/following";
+import { Mode, Session } from "./session";
+import { On } from "./trigger";
+
+
+@inline function restart(radio: Session, timer: Setting): void {
+  radio.timers.start(timer, radio.turn.now + radio.setting(timer));
+}
+
+/** Returns true if it took the packet, which is then to be played. */
+export function hearSameTalker(radio: Session, sender: u32): bool {
+  if (!radio.isPlaying || radio.playing != sender) return false;
+  if (radio.mode == Mode.OnNetwork) {
+    if (radio.state == State.HasPermission && !radio.dualFloor) return false;
+    restart(radio, Setting.T103);
+    return true;
+  }
+
+  if (!isArbitrator(radio, sender) || sender == radio.ssrc) return false;
+  if (radio.isExtended) {
+    if (inline.always(isLateMedia(radio, On.Media, sender))) return false;
+    if (radio.state == State.PendingRequest) restart(radio, Setting.T902);
+    else if (!radio.timers.isRunning(Setting.T902) && isWaiting(radio)) restart(radio, Setting.T902);
+  }
+  if (radio.state == State.PendingRequest) radio.transmissions = 1;
+  restart(radio, Setting.T203);
+  return true;
+}
