@@ -29,6 +29,17 @@ describe("a scenario file", () => {
     expect(scenario).toMatchObject({ steps: [{ t: 100 }], end: 100 });
   });
 
+  it("may be a handset's recording, which ends as the handset leaves", async () => {
+    const leaving = [
+      '"out":"state","state":"silence"',
+      '"in":"cancel-request"',
+      '"in":"call-release"',
+      '"in":"ptt-down"',
+    ];
+    const scenario = await load(HEAD + leaving.map((line, index) => `{"t":${index},${line}}`).join("\n"));
+    expect(scenario).toMatchObject({ steps: [], end: 2 });
+  });
+
   it.each([
     ['{"version":2,"config":{}}', "version is 2, but must be one of 1"],
     ['{"config":{"role":"server"}}', 'config.role is "server", but must be one of "radio"'],

@@ -3,7 +3,7 @@
 import { InputError, within } from "../../core/errors.js";
 import { type CheckedRadioConfig, checkRadioConfig } from "../../core/radio-config.js";
 import type { RadioCore } from "../../core/radio-core.js";
-import { STATE_NAMES } from "../../core/radio-events.js";
+import { type RadioState, STATE_NAMES } from "../../core/radio-events.js";
 import type { RadioInput } from "../../core/radio-inputs.js";
 import { decimal, integer, oneOf, optional, record, withDefault } from "../../core/schema.js";
 import type { TraceFile } from "../trace/file.js";
@@ -52,8 +52,10 @@ class ScenarioBuilder {
   readonly steps: Step[] = [];
   call: CallStart | undefined;
   t = 0;
+  /** The call was released, which ends the scenario. */
+  isOver = false;
   private start = 0;
-  private transmitting = false;
+  private state: RadioState = "start-stop";
 
   constructor(private readonly core: RadioCore) {}
 
@@ -65,6 +67,10 @@ class ScenarioBuilder {
       return;
     }
     const t = this.advance(line.t);
+    this.isOver = input.in === "call-release";
+    // A handset records this as it leaves, whether or not it has a request to cancel.
+    const isIdle = input.in === "cancel-request" && ["silence", "has-no-permission"].includes(this.state);
+    if (this.isOver || isIdle) return;
     const name = within("from outside, a device has only its button and the air", () => inputName(line.in, "in"));
     const add = (stimulus: Stimulus): void => void this.steps.push({ t, stimulus });
     if (name === "ptt-down" || name === "ptt-up") add({ in: name, ...buttonDetails(detailsOf(line), "") });
@@ -79,8 +85,8 @@ class ScenarioBuilder {
     if (name !== "state") return;
     const { state, slack } = stateDetails(detailsOf(line), "");
     const transmit = state === "has-permission";
-    if (transmit !== this.transmitting) this.expect({ t, slack, transmit });
-    this.transmitting = transmit;
+    if (transmit !== (this.state === "has-permission")) this.expect({ t, slack, transmit });
+    this.state = state;
   }
 
   private advance(t: number): number {
@@ -107,6 +113,7 @@ export async function readScenario(core: RadioCore, trace: TraceFile, name: stri
   for await (const line of trace.lines) {
     if (++lines > MOST_LINES) throw new InputError(`${name} is longer than the limit of ${MOST_LINES} lines`);
     within(line.place, () => ("input" in line ? builder.input(line.input) : builder.output(line.output)));
+    if (builder.isOver) break;
   }
   const { call, steps, t: end } = builder;
   if (!call || end === 0) throw new InputError(`${name} lasts no time, so it would test nothing`);
