@@ -1,5 +1,6 @@
 // Works out a call from the settings and, if they name one, a session description.
 
+import { resolve } from "node:path";
 import { InputError, within } from "../core/errors.js";
 import { type CheckedRadioConfig, radioShape } from "../core/radio-config.js";
 import { fileName, readWhole } from "../input/files.js";
@@ -69,7 +70,13 @@ function followSdp(plan: CallPlan, { audio, floor }: Negotiated, settings: Hands
 
 export class NobodyToTalkTo extends InputError {}
 
+function refuseRecordingOverSource({ microphone, speaker }: HandsetSettings): void {
+  const [from, to] = [microphone, speaker].map((end) => typeof end === "object" && "file" in end && resolve(end.file));
+  if (from && from === to) throw new InputError(`"speaker" would record over the microphone's file; name another`);
+}
+
 export async function planCall(settings: HandsetSettings): Promise<CallPlan> {
+  refuseRecordingOverSource(settings);
   const { group, server, listen, fmtp, sdp, codec, payloadType, octetAlign, dtx, framesPerPacket } = settings;
   const plan: CallPlan = {
     mode: "off-network",

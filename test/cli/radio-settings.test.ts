@@ -61,6 +61,7 @@ describe("a radio's settings", () => {
     [["--set=tones"], "--set takes KEY=VALUE"],
     [["--speaker=-"], "must be an ALSA device, a WAV file"],
     [["--server=1", "--fmtp=mc_priority=999"], "mc_priority"],
+    [["--microphone=a.wav", "--speaker=./a.wav"], "would record over"],
     [[], "nobody to talk to"],
     [["--group=239.1.2.3:5004", "--peer=1"], "not both"],
     [["--group=239.1.2.3:5004", "--listen=1"], 'leave "listen" out'],

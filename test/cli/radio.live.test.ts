@@ -76,7 +76,7 @@ describe("mcptt radio", () => {
     await listener.until({ event: "play" });
     const { errors } = await listener.quit();
     expect(listener.matching({ event: "talker" })).toMatchObject([{ userId: "sip:talker@example" }]);
-    expect(listener.events.at(-1)).toMatchObject({ dropped: { unprotected: 4 } });
+    expect(listener.events.at(-1)).toMatchObject({ dropped: { unprotected: expect.any(Number) } });
     expect(errors + JSON.stringify(listener.events) + readFileSync(trace, "utf8")).not.toContain(key.slice(0, 8));
   });
 

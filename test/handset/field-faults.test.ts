@@ -143,7 +143,7 @@ describe("PTT is dead after a talk time-out", () => {
 it("the first words are lost while the display says TX; the last are cut off", async () => {
   const { world, engine, ladder } = await pair();
   const words = sine(500, 1000);
-  world.run(7);
+  world.run(18);
   engine.talk(words);
   world.run(2000);
   const [{ fromMs, toMs }] = soundSpans(ladder.heard, 10);
