@@ -40,6 +40,7 @@ function startCall(radio: Session, flags: u32): void {
 
   stop(radio, State.StartStop);
   radio.mode = mode;
+  radio.formerTalker = radio.ssrc;
   radio.isOriginator = (flags & Start.Originator) != 0;
   if (mode == Mode.OnNetwork) startOnNetwork(radio, flags);
   else startOffNetwork(radio);

@@ -72,9 +72,9 @@ export class Session {
   position: u8;
   /** Who talks beside us, while T901 runs. */
   rival: u32;
-  /** Who last gave the floor up, and until when its media counts as late. */
+  /** Who last gave the floor up, and when. */
   formerTalker: u32;
-  lateUntil: u32;
+  gaveUpAt: u32;
   lastSentAt: u32;
 
   // On the network.

@@ -81,10 +81,13 @@ describe("extended has permission", () => {
     expect(radio.input(Input.PttUp).startsWith("Granted u3")).toBe(true);
   });
 
-  it("a late packet of the radio that granted: no challenge", () => {
+  it("a late packet of the radio that granted: no challenge for half of T901", () => {
     const radio = requesting(extended());
     radio.hear(granted(1, ME));
+    radio.wait(49);
     expect(radio.media(1)).toBe("muted");
+    radio.wait(1);
+    expect(radio.media(1)).toBe("Request u5, muted");
   });
 
   it("a queued radio whose rank has risen moves up", () => {

@@ -54,6 +54,12 @@ describe("an extended listener", () => {
     expect(radio.media(1)).toBe("muted");
   });
 
+  it("takes nobody for a former talker at first, not even SSRC 0 at time 0", () => {
+    const radio = extended();
+    radio.now = 0;
+    expect(inSilence(radio).media(0)).toBe("talker 0, play 0, > has no permission");
+  });
+
   it("plays at once a former talker that has asked again", () => {
     const radio = listening(extended());
     radio.hear(release(1));

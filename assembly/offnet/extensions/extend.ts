@@ -48,12 +48,14 @@ function hearOwnSsrc(radio: Session, on: On): bool {
 /** Notes who gave the floor up. For T901, or until it asks again, its media has only been overtaken by that news. */
 export function isLateMedia(radio: Session, on: On, sender: u32): bool {
   const now = radio.turn.now;
-  const lateFor = radio.setting(Setting.T901);
   if (on == On.Release || (on == On.Granted && radio.message.ssrcField(sender) != sender)) {
     radio.formerTalker = sender;
-    radio.lateUntil = now + lateFor;
+    radio.gaveUpAt = now;
   }
   if (sender != radio.formerTalker) return false;
-  if (on == On.Request || on == On.Taken) radio.lateUntil = now;
-  return on == On.Media && radio.lateUntil - now - 1 < lateFor;
+  if (on == On.Request || on == On.Taken) radio.gaveUpAt = now - radio.setting(Setting.T901);
+  // A talker waits half as long, since this may be double talk after all.
+  return (
+    on == On.Media && now - radio.gaveUpAt < radio.setting(Setting.T901) >> u32(radio.state == State.HasPermission)
+  );
 }
