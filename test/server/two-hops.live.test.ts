@@ -7,7 +7,6 @@ import { checkHandsetConfig } from "../../src/handset/config.js";
 import type { HandsetEvent } from "../../src/handset/events.js";
 import { openHandset } from "../../src/handset/running.js";
 import { PcapWriter } from "../../src/lab/capture/pcap-writer.js";
-import { isRtcp } from "../../src/media/rtp.js";
 import { speak } from "../../src/media/voices.js";
 import { readWav } from "../../src/media/wav-reader.js";
 import { type Address, LOOPBACK, endpoint } from "../../src/net/address.js";
@@ -18,6 +17,9 @@ import { describeWith, tool } from "../support/needs.js";
 import { tsharkFields } from "../support/tshark.js";
 import { freePorts } from "../support/udp.js";
 import { eventually, runServer } from "./udp.js";
+
+/** Floor messages, as against the radios' keep-alive reports. */
+const RTCP_APP = 204;
 
 const call = "fireground";
 const fmtp = "mc_queueing;mc_priority=5";
@@ -49,7 +51,7 @@ describeWith([tool("tshark")], "radios, a non-controlling function and a control
     const subtypes: string[] = [];
     const record: Parameters<typeof tap>[1] = (crossing) => {
       capture(pcap, crossing);
-      if (isRtcp(crossing.payload)) subtypes.push(String(crossing.payload[0] & 31));
+      if (crossing.payload[1] === RTCP_APP) subtypes.push(String(crossing.payload[0] & 31));
     };
     const ports = await freePorts(5);
     const top = await runServer({ listen: String(ports[0]), ackRequired: true });
@@ -130,7 +132,7 @@ describeWith([tool("tshark")], "radios, a non-controlling function and a control
       "rtcp.app_data.mcptt.floor_participant_ref",
     ];
     const decodeAs = ports.slice(0, 2).flatMap((port) => ["-d", `udp.port==${port},rtp`]);
-    const rows = tsharkFields(join(folder, "call.pcap"), fields, ...decodeAs, "-Y", "rtcp");
+    const rows = tsharkFields(join(folder, "call.pcap"), fields, ...decodeAs, "-Y", `rtcp.pt == ${RTCP_APP}`);
     expect(rows.map((row) => row.slice(0, 3))).toEqual(subtypes.map((subtype) => [subtype, "MCPT", ""]));
     const tracked = rows.filter((row) => row[3]).map(([subtype]) => Number(subtype) & 15);
     expect(tracked).toEqual(expect.arrayContaining([0, 1, 4, 9, 10]));
