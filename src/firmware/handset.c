@@ -68,10 +68,10 @@ static int32_t give(int32_t input, uint32_t value) {
   return step.status;
 }
 
-// The talk time runs from the first packet sent. A keyed transmitter counts as one, or a stuck button and a dead
-// vocoder together would keep it keyed for ever.
+// The standard counts the talk time from the first packet sent, so a stuck button and a dead vocoder together would
+// key the transmitter for ever. If no timer runs, keying it counts as that packet.
 static void start_talk_time(void) {
-  if (handset.burst_starts && !handset.test_mode) give(MCPTT_INPUT_MEDIA_SENT, 0);
+  if (handset.transmitting && !handset.has_deadline && !handset.test_mode) give(MCPTT_INPUT_MEDIA_SENT, 0);
 }
 
 int32_t handset_configure(uint32_t queue_capacity, uint32_t ssrc, uint32_t user_id, uint32_t length) {
@@ -104,6 +104,8 @@ int32_t handset_receive(uint32_t datagram, uint32_t length) {
     MEASURED(core_receive(&step, handset.now, datagram, length));
     act(&step);
     if (step.status < 0) break;
+    // The answers to a datagram of many messages can keep the link busy for over a second.
+    if (step.status > 0) port_feed_watchdog();
     datagram += step.status;
     length -= step.status;
   } while (length || step.status == MCPTT_STATUS_TIMER_FIRED);

@@ -1,8 +1,9 @@
+import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
-import { expect, it } from "vitest";
+import { it } from "vitest";
 import { Input, Limit } from "../../assembly/abi.js";
 import { bindRadioCore } from "../../src/core/radio-core.js";
 import { radioPlayer } from "../../src/lab/trace/radio.js";
@@ -12,7 +13,7 @@ import { fuzzRuns } from "../support/seed.js";
 
 it("the short path for the same talker's media leaves the radio just as the machines would", async () => {
   const file = join(scratchFolder(), "radio.wasm");
-  execFileSync("npx", ["asc", "test/assembly/machines-only.ts", "--target", "radio", "-O0", "-o", file]);
+  execFileSync("node_modules/.bin/asc", ["test/assembly/machines-only.ts", "--target", "radio", "-O0", "-o", file]);
   const module = await WebAssembly.compile(readFileSync(file));
 
   fc.assert(
@@ -24,14 +25,15 @@ it("the short path for the same talker's media leaves the radio just as the mach
         if (input !== Input.Media) return exports.radioInput(address, now, input, value);
         const state = Buffer.from(exports.memory.buffer, address + Limit.RadioScratch, size);
         const before = Buffer.from(state);
-        const expected = [
-          exports.mediaByMachines(address, now, value),
-          exports.radioOutput(address) !== 0,
-          state.toString("hex"),
-        ];
+        const outcome = (status) => ({
+          status,
+          hasOutput: exports.radioOutput(address) !== 0,
+          state: state.toString("latin1"),
+        });
+        const expected = outcome(exports.mediaByMachines(address, now, value));
         state.set(before);
         const status = exports.radioInput(address, now, input, value);
-        expect([status, exports.radioOutput(address) !== 0, state.toString("hex")]).toEqual(expected);
+        assert.deepEqual(outcome(status), expected);
         return status;
       }
 

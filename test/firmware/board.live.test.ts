@@ -114,6 +114,20 @@ describeWith(firmwareTools, "the firmware in real time", () => {
     expect(levels.slice(0, 3)).toEqual([true, false, true]);
   });
 
+  it("gives back a floor that it came by after the button was let go, unless speech follows", async () => {
+    const board = await inCall({ timers: { T201: 1000, T233: 50, T902: 60_000, T903: 60_000 }, counters: { C201: 1 } });
+    const denied = event(board, "denied");
+    await Promise.all([event(board, "send"), board.press()]);
+    await hear(board, "Floor Queue Position Info", 2, [
+      { id: 6, userId: ENGINE.userId },
+      { id: 3, queuePosition: 1 },
+    ]);
+    await Promise.all([next(board, "button"), board.release()]);
+    await hear(board, "Floor Release", 2);
+    expect(await denied).toMatchObject({ reason: "the grant was not accepted in time" });
+    expect(await board.readTransmitPin()).toBe(false);
+  });
+
   it("sends speech only while it has the floor, as one stream under its own SSRC", async () => {
     const board = await inCall();
     const packets = record(board, "rtp");

@@ -1,4 +1,4 @@
-// The LM3S6965 evaluation board. Registers and bits have the names that the LM3S6965 data sheet gives them.
+// The LM3S6965 evaluation board. Registers and bits are named as in TI's StellarisWare.
 
 #ifndef BOARD_H
 #define BOARD_H

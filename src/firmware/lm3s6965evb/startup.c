@@ -19,7 +19,7 @@ static void spin(uint32_t turns) {
   while (turns--) __asm__ volatile("");
 }
 
-// 50 MHz from the 8 MHz crystal and the PLL, in the steps of the data sheet's "Initialization and Configuration".
+// 50 MHz from the 8 MHz crystal and the PLL, which stays bypassed until it has locked.
 static void start_clock(void) {
   SYSCTL_LDOPCTL = LDO_2_75V;  // the PLL of revision A2 is unreliable below this
   SYSCTL_RCC = (SYSCTL_RCC | RCC_BYPASS) & ~(RCC_USESYSDIV | RCC_MOSCDIS);

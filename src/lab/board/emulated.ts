@@ -30,7 +30,10 @@ export class EmulatedBoard extends Board {
   ) {
     super(qemu.uart);
     this.contactClosed = held;
-    qemu.on("exit", (reason) => this.lose(reason));
+    qemu.on("exit", (reason) => {
+      this.setTransmitting(false);
+      this.lose(reason);
+    });
     qemu.on("reset", () => this.setTransmitting(false));
     this.on("started", () => this.pullUp().catch(() => {})); // a failure here is an exit
   }

@@ -5,7 +5,7 @@ import { InputError } from "../../core/errors.js";
 import { type RadioConfig, randomSsrc } from "../../core/radio-config.js";
 import type { RadioEvent, RadioState } from "../../core/radio-events.js";
 import type { RadioInput } from "../../core/radio-inputs.js";
-import { isRtcp } from "../../media/rtp.js";
+import { isRtcp, viewOf } from "../../media/rtp.js";
 import { loadRadioCore } from "../../modules.js";
 import type { Address } from "../../net/address.js";
 import { type Channel, type ChannelOptions, openChannel } from "../../net/channel.js";
@@ -57,8 +57,10 @@ export async function connectModem(board: Board, options: ModemOptions): Promise
   let floor: Channel = media;
 
   function onEvent(event: RadioEvent): void {
-    if (event.event === "send") floor.send(event.datagram);
     if (event.event === "state") state = event.state;
+    if (event.event !== "send") return;
+    floor.send(event.datagram);
+    radio.ssrc = viewOf(event.datagram).getUint32(4); // it changes after a collision
   }
 
   /** For a board that can no longer do so itself. */

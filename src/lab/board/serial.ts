@@ -49,7 +49,7 @@ export async function openSerialBoard(path: string, baud: number = Link.Baud): P
   const port = openPort(path, baud);
   const board = new Board(port);
   port.on("error", (error) => board.lose(`${path} has failed: ${error.message}`));
-  port.on("close", () => board.lose(`${path} has closed`));
+  port.on("end", () => board.lose(`${path} has closed`));
   if (await answers(board)) return board;
   await board.close();
   throw new InputError(`no board answers on ${path} at ${baud} baud; check the cable, and that it has this firmware`);

@@ -1,0 +1,37 @@
+import { execFileSync } from "node:child_process";
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { afterAll, beforeAll } from "vitest";
+import { SOURCES, STRICT_C, writeHeaders } from "../../../src/firmware/image.js";
+
+const SANITIZERS = ["-g", "-O1", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"];
+
+/** Builds native.c for the tests of this group. The function that it returns throws if a sanitizer objects. */
+export function nativeFirmware(part: "link" | "button") {
+  let folder: string;
+  beforeAll(async () => {
+    folder = mkdtempSync(join(tmpdir(), "mcptt-"));
+    await writeHeaders(folder);
+    const sources = [
+      fileURLToPath(new URL("native.c", import.meta.url)),
+      join(SOURCES, "link.c"),
+      join(SOURCES, "button.c"),
+    ];
+    execFileSync("clang", [
+      ...STRICT_C,
+      ...SANITIZERS,
+      "-I",
+      SOURCES,
+      "-I",
+      folder,
+      ...sources,
+      "-o",
+      join(folder, "native"),
+    ]);
+  });
+  afterAll(() => rmSync(folder, { recursive: true, force: true }));
+  return (input: Uint8Array) =>
+    execFileSync(join(folder, "native"), { input, env: { PART: part }, maxBuffer: 1 << 26 });
+}
