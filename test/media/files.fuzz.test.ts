@@ -3,7 +3,8 @@ import { expect, it } from "vitest";
 import { InputError } from "../../src/core/errors.js";
 import { parseKeyFile } from "../../src/media/srtp/key-file.js";
 import { readWav } from "../../src/media/wav-reader.js";
-import { damaged, patience, runs } from "./support/fuzz.js";
+import { fuzzRuns } from "../support/seed.js";
+import { damaged } from "./support/fuzz.js";
 import { KEY, SALT } from "./support/keys.js";
 import { chunk, format, wave } from "./support/wav.js";
 
@@ -16,7 +17,7 @@ function outcome(read) {
   }
 }
 
-it("WAV: any bytes give a clear error, or no more sound than they can hold", patience, () => {
+it("WAV: any bytes give a clear error, or no more sound than they can hold", () => {
   const kind = fc.constantFrom([1, 8], [1, 16], [1, 24], [1, 32], [3, 32], [3, 64], [6, 8], [7, 8], [0xfffe, 16]);
   const file = fc
     .tuple(
@@ -34,11 +35,11 @@ it("WAV: any bytes give a clear error, or no more sound than they can hold", pat
       const sound = outcome(() => readWav(bytes));
       return sound instanceof InputError || sound.length <= 4 * bytes.length;
     }),
-    runs(5000),
+    fuzzRuns(5000),
   );
 });
 
-it("key file: any text gives a key of the right size, or an error that quotes none of it", patience, () => {
+it("key file: any text gives a key of the right size, or an error that quotes none of it", () => {
   const files = [`key = ${KEY}\nsalt: 0x${SALT}\r\nmki "0a0b0c0d" # ours`, KEY + SALT].map((text) => Buffer.from(text));
   fc.assert(
     fc.property(damaged(fc.constantFrom(...files)), (bytes) => {
@@ -47,6 +48,6 @@ it("key file: any text gives a key of the right size, or an error that quotes no
       expect([master.key.symmetricKeySize, master.salt.symmetricKeySize]).toEqual([16, 12]);
       expect([0, 4, 8]).toContain(master.mki.length);
     }),
-    runs(5000),
+    fuzzRuns(5000),
   );
 });

@@ -7,7 +7,8 @@ import { readRtp, writeRtp } from "../../src/media/rtp.js";
 import { RtpSender } from "../../src/media/sender.js";
 import { sine } from "../support/audio.js";
 import { talk } from "./support/call.js";
-import { damaged, patience, runs } from "./support/fuzz.js";
+import { fuzzRuns } from "../support/seed.js";
+import { damaged } from "./support/fuzz.js";
 
 const uint32 = fc.integer({ min: 0, max: 2 ** 32 - 1 });
 const packet = fc.record(
@@ -27,14 +28,14 @@ const packet = fc.record(
   { requiredKeys: ["marker", "payloadType", "sequence", "timestamp", "ssrc", "payload"] },
 );
 
-it("RTP: what is written is read back", patience, () => {
+it("RTP: what is written is read back", () => {
   fc.assert(
     fc.property(packet, fc.nat(255), (one, padding) => void expect(readRtp(writeRtp(one, padding))).toEqual(one)),
-    runs(1000),
+    fuzzRuns(1000),
   );
 });
 
-it("RTP: any bytes give a fault, or a packet that accounts for them all", patience, () => {
+it("RTP: any bytes give a fault, or a packet that accounts for them all", () => {
   fc.assert(
     fc.property(damaged(fc.tuple(packet, fc.nat(4)).map(([one, padding]) => writeRtp(one, padding))), (bytes) => {
       const read = readRtp(bytes);
@@ -44,7 +45,7 @@ it("RTP: any bytes give a fault, or a packet that accounts for them all", patien
       const again = writeRtp(read, padding);
       return again.length === bytes.length && Buffer.compare(again.subarray(0, kept), bytes.subarray(0, kept)) === 0;
     }),
-    runs(5000),
+    fuzzRuns(5000),
   );
 });
 
@@ -59,30 +60,26 @@ const amrFrame = fc
   });
 const amrFrames = fc.array(amrFrame, { minLength: 1, maxLength: 12, size: "max" });
 
-it.each([false, true])("AMR-WB, octet-align %s: what is packed is unpacked", patience, (octetAlign) => {
+it.each([false, true])("AMR-WB, octet-align %s: what is packed is unpacked", (octetAlign) => {
   fc.assert(
     fc.property(amrFrames, (frames) => void expect(unpackAmr(packAmr(frames, octetAlign), octetAlign)).toEqual(frames)),
-    runs(300),
+    fuzzRuns(300),
   );
 });
 
-it.each([false, true])(
-  "AMR-WB, octet-align %s: any bytes give a fault, or frames that fill them",
-  patience,
-  (octetAlign) => {
-    fc.assert(
-      fc.property(damaged(amrFrames.map((frames) => packAmr(frames, octetAlign))), (bytes) => {
-        const frames = unpackAmr(bytes, octetAlign);
-        return typeof frames === "string"
-          ? /^payload-/.test(frames)
-          : packAmr(frames, octetAlign).length === bytes.length;
-      }),
-      runs(1500),
-    );
-  },
-);
+it.each([false, true])("AMR-WB, octet-align %s: any bytes give a fault, or frames that fill them", (octetAlign) => {
+  fc.assert(
+    fc.property(damaged(amrFrames.map((frames) => packAmr(frames, octetAlign))), (bytes) => {
+      const frames = unpackAmr(bytes, octetAlign);
+      return typeof frames === "string"
+        ? /^payload-/.test(frames)
+        : packAmr(frames, octetAlign).length === bytes.length;
+    }),
+    fuzzRuns(1500),
+  );
+});
 
-it("the decoders and the playout survive any packets, and then play a new talker", patience, async () => {
+it("the decoders and the playout survive any packets, and then play a new talker", async () => {
   const codecs = await playableCodecs(await openCodec("auto"));
   const bursts = codecs.map((codec) =>
     talk(new RtpSender(codec, { ssrc: 1, sequence: 0, timestamp: 0 }), sine(440, 200)),
@@ -114,6 +111,6 @@ it("the decoders and the playout survive any packets, and then play a new talker
       expect(Math.max(...playout.pull(now + 20))).toBeGreaterThan(2000);
       playout.close();
     }),
-    runs(200),
+    fuzzRuns(200),
   );
 });

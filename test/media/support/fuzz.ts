@@ -1,10 +1,5 @@
 import fc from "fast-check";
 
-/** Set FUZZ_SCALE for a longer run, and SEED for other cases. */
-const SCALE = Number(process.env.FUZZ_SCALE ?? 1);
-export const runs = (count: number) => ({ numRuns: Math.ceil(count * SCALE) });
-export const patience = { timeout: 60_000 * Math.max(1, SCALE) };
-
 const telling = fc.oneof(fc.nat(255), fc.constantFrom(0, 1, 0x7f, 0x80, 0xff));
 const edit = fc.record({
   at: fc.nat(),
