@@ -77,7 +77,7 @@ const scenario = fc.record({
       onPreemption: fc.constantFrom("revoke", "dual-floor"),
       ackRequired: fc.boolean(),
       combinedAck: fc.constantFrom("at-once", "first", "all"),
-      queueCapacity: fc.constantFrom(2, 10),
+      queueCapacity: fc.constantFrom(1, 2, 10),
       shortTrackLength: fc.boolean(),
       audioCutIn: fc.constantFrom(false, false, false, true),
     },
@@ -121,6 +121,7 @@ function play(given: Scenario) {
     network.run(wait);
     const { state, queue } = top.status;
     if (state === "idle" && queue.length > 0) referee.faults.push("a request waits for an idle floor");
+    if (referee.waiting.size > queue.length) referee.faults.push("a request left the queue, and nobody was told");
   }
 
   network.run(1000);
