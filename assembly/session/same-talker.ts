@@ -4,7 +4,6 @@
 import { Setting, State } from "../abi";
 import { isArbitrator } from "../offnet/actions";
 import { isLateMedia } from "../offnet/extensions/extend";
-import { isWaiting } from "../offnet/extensions/following";
 import { Mode, Session } from "./session";
 import { On } from "./trigger";
 
@@ -26,7 +25,6 @@ export function hearSameTalker(radio: Session, sender: u32): bool {
   if (radio.isExtended) {
     if (inline.always(isLateMedia(radio, On.Media, sender))) return false;
     if (radio.state == State.PendingRequest) restart(radio, Setting.T902);
-    else if (!radio.timers.isRunning(Setting.T902) && isWaiting(radio)) restart(radio, Setting.T902);
   }
   if (radio.state == State.PendingRequest) radio.transmissions = 1;
   restart(radio, Setting.T203);

@@ -32,6 +32,7 @@ async function everydayFigures(meter: Meter): Promise<Figure[]> {
     instructions("a heard RTP packet, while asking or queued", await most(MEDIA, waiting), 200),
     instructions("the first RTP packet of a talker, with its outputs", await most(MEDIA, idle)),
     instructions("an RTP packet of a second talker, muted", await most({ ...MEDIA, ssrc: 99 }, ["listening"])),
+    instructions("an RTP packet of a rival, while talking", await most(MEDIA, ["challenging"])),
     instructions("a press until the request is ready", await most(PRESS, [...idle, ...listening]), 1500),
     instructions("the same with the longest user ID", await most(PRESS, [...idle, ...listening], LONGEST_ID), 1500),
   ];

@@ -28,7 +28,7 @@ it("the short path for the same talker's media leaves the radio just as the mach
         const outcome = (status) => ({
           status,
           hasOutput: exports.radioOutput(address) !== 0,
-          state: state.toString("latin1"),
+          state: state.toString("hex"),
         });
         const expected = outcome(exports.mediaByMachines(address, now, value));
         state.set(before);
