@@ -46,7 +46,6 @@ function timerFires(radio: Session, now: u32): bool {
   return timer != NO_TIMER;
 }
 
-
 @inline function checkInput(input: Input, value: u32): Status {
   if (u32(input) > u32(Input.Media)) return Status.UnknownInput;
   if (input == Input.CallType && value > u32(CallType.Emergency)) return Status.OutOfRange;

@@ -27,11 +27,9 @@ export class Outbox {
   /** Where the next datagram starts. */
   free: usize;
 
-
   @inline static get size(): i32 {
     return offsetof<Outbox>() + CAPACITY * OutputRecord.Size + DATAGRAM_BYTES;
   }
-
 
   @inline clear(): void {
     const entries = changetype<usize>(this) + offsetof<Outbox>();

@@ -13,7 +13,6 @@ export class Requester {
   rank: u16;
   length: u16;
 
-
   @inline static get size(): i32 {
     return offsetof<Requester>() + 256;
   }
@@ -22,7 +21,6 @@ export class Requester {
   @inline get stride(): i32 {
     return Requester.size;
   }
-
 
   @inline get bytes(): usize {
     return changetype<usize>(this) + offsetof<Requester>();
@@ -56,7 +54,6 @@ export class QueueOf<Entry> {
     for (let index = 0; index < capacity; index++) store<u32>(this.slotNumber(index), index);
   }
 
-
   @inline get isFull(): bool {
     return this.length == this.capacity;
   }
@@ -84,7 +81,6 @@ export class QueueOf<Entry> {
     this.move(index, --this.length);
   }
 
-
   @inline private slotNumber(index: i32): usize {
     return changetype<usize>(this) + offsetof<QueueOf<Entry>>() + (index << 2);
   }
@@ -99,10 +95,8 @@ export class QueueOf<Entry> {
   }
 }
 
-
 @unmanaged
 export class Queue extends QueueOf<Requester> {
-
   @inline static size(capacity: i32): i32 {
     return offsetof<Queue>() + capacity * (4 + Requester.size);
   }

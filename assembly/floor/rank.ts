@@ -3,11 +3,9 @@
 import { CallType, Indicator } from "../abi";
 import { Message } from "../wire/message";
 
-
 @inline export function rankOf(callType: CallType, priority: u32): u32 {
   return (callType << 8) | priority;
 }
-
 
 @inline export function priorityOf(rank: u32): u32 {
   return rank & 255;

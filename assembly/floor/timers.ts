@@ -10,22 +10,18 @@ export class Timers {
   /** Bit n is set while timer n runs. */
   running: u32;
 
-
   @inline static size(count: i32): i32 {
     return offsetof<Timers>() + (count << 2);
   }
-
 
   @inline start(timer: i32, deadline: u32): void {
     this.running |= 1 << timer;
     store<u32>(changetype<usize>(this) + (timer << 2), deadline, offsetof<Timers>());
   }
 
-
   @inline stop(timer: i32): void {
     this.running &= ~(1 << timer);
   }
-
 
   @inline isRunning(timer: i32): bool {
     return (this.running & (1 << timer)) != 0;

@@ -29,11 +29,9 @@ export function forgetArbitrator(radio: Session): void {
   finishTalker(radio);
 }
 
-
 @inline export function isArbitrator(radio: Session, ssrc: u32): bool {
   return radio.hasArbitrator && radio.arbitrator == ssrc;
 }
-
 
 @inline export function isCandidate(radio: Session, ssrc: u32): bool {
   return radio.hasCandidate && radio.candidate == ssrc;

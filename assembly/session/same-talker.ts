@@ -7,7 +7,6 @@ import { isLateMedia } from "../offnet/extensions/extend";
 import { Mode, Session } from "./session";
 import { On } from "./trigger";
 
-
 @inline function restart(radio: Session, timer: Setting): void {
   radio.timers.start(timer, radio.turn.now + radio.setting(timer));
 }

@@ -37,7 +37,6 @@ const TIMERS: usize = (offsetof<Session>() + 3) & ~3;
 const SETTINGS: usize = TIMERS + offsetof<Timers>() + (TIMER_COUNT << 2);
 const ME: usize = SETTINGS + (SETTING_COUNT << 2);
 
-
 @unmanaged
 export class Session {
   state: State;
@@ -96,16 +95,13 @@ export class Session {
     return i32(ME) + 2 * Requester.size;
   }
 
-
   @inline static get scratchUsed(): i32 {
     return Outbox.size + TURN_SIZE + MessageRecord.Size;
   }
 
-
   @inline get outbox(): Outbox {
     return changetype<Outbox>(changetype<usize>(this) - Limit.RadioScratch);
   }
-
 
   @inline get turn(): Turn {
     return changetype<Turn>(changetype<usize>(this) - MessageRecord.Size - TURN_SIZE);
@@ -116,11 +112,9 @@ export class Session {
     return changetype<Message>(changetype<usize>(this) - MessageRecord.Size);
   }
 
-
   @inline get timers(): Timers {
     return changetype<Timers>(changetype<usize>(this) + TIMERS);
   }
-
 
   @inline get settings(): usize {
     return changetype<usize>(this) + SETTINGS;
@@ -136,26 +130,21 @@ export class Session {
     return changetype<Requester>(changetype<usize>(this) + ME + Requester.size);
   }
 
-
   @inline get queue(): Queue {
     return changetype<Queue>(changetype<usize>(this) + Session.size);
   }
-
 
   @inline setting(key: Setting): u32 {
     return load<u32>(changetype<usize>(this) + (key << 2), SETTINGS);
   }
 
-
   @inline get ssrc(): u32 {
     return this.setting(Setting.Ssrc);
   }
 
-
   @inline get isExtended(): bool {
     return this.setting(Setting.Standard) == 0;
   }
-
 
   @inline get isBroadcast(): bool {
     return this.setting(Setting.CallKind) == CallKind.Broadcast;
@@ -235,7 +224,6 @@ export class Session {
     this.start(timer);
     this.tell(Output.GrantOffered, this.setting(timer));
   }
-
 
   @inline send(subtype: u32, end: usize): void {
     this.outbox.send(subtype, this.ssrc, end);

@@ -17,7 +17,6 @@ export function store32(at: usize, value: u32): void {
   return first | (second << 8) | (bswap(number) & 0xffff0000);
 }
 
-
 @inline export function roundUpToWord(size: usize): usize {
   return (size + 3) & ~3;
 }

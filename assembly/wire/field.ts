@@ -48,7 +48,6 @@ export function meaningOf(id: u32): FieldId {
   return id - 108 <= 8 ? id - 103 : FieldId.Unknown;
 }
 
-
 @inline export function lengthOctet(field: usize): usize {
   return load<u8>(field, 1);
 }

@@ -41,7 +41,6 @@ export class Message {
   end: usize;
   present: i32;
 
-
   @inline has(id: FieldId): bool {
     return isOneOf(id, this.present);
   }
@@ -57,7 +56,6 @@ export class Message {
     return field ? load16(field + 2) : 0;
   }
 
-
   @inline bytes(id: FieldId): usize {
     return this.field(id) + 2;
   }
@@ -68,16 +66,13 @@ export class Message {
     return field ? lengthOctet(field) : 0;
   }
 
-
   @inline get priority(): u32 {
     return this.number(FieldId.Priority) >> 8;
   }
 
-
   @inline get indicator(): u32 {
     return this.number(FieldId.FloorIndicator);
   }
-
 
   @inline get queuePosition(): u32 {
     return this.number(FieldId.QueueInfo) >> 8;
@@ -90,7 +85,6 @@ export class Message {
     return field && !(queue && queue < field && this.has(FieldId.QueuedUserId)) ? load32(field + 2) : fallback;
   }
 }
-
 
 @inline function setField(message: Message, id: FieldId, field: usize): void {
   store<usize>(changetype<usize>(message) + (id << 2), field, MessageRecord.Index);
@@ -138,7 +132,6 @@ export class Message {
   message.present = barred & PLAIN;
   return field == end;
 }
-
 
 @inline function packetSize(head: u32): usize {
   return ((bswap(head) & 0xffff) + 1) << 2;

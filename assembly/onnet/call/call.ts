@@ -26,21 +26,17 @@ const OUTBOX: usize = ASKER + offsetof<Claim>() + LONGEST_TRACK;
 export class Server {
   now: u32;
 
-
   @inline static get used(): i32 {
     return i32(OUTBOX) + CallOutbox.size + Policy.size;
   }
-
 
   @inline get output(): usize {
     return changetype<usize>(this) + OUTPUT;
   }
 
-
   @inline get outbox(): CallOutbox {
     return changetype<CallOutbox>(changetype<usize>(this) + OUTBOX);
   }
-
 
   @inline get policy(): Policy {
     return changetype<Policy>(changetype<usize>(this) + OUTBOX + CallOutbox.size);
@@ -50,7 +46,6 @@ export class Server {
 const TIMERS: usize = (offsetof<Call>() + 3) & ~3;
 const SETTINGS: usize = TIMERS + offsetof<Timers>() + (Timer.Count << 2);
 const TALKER: usize = SETTINGS + (CALL_SETTINGS << 2);
-
 
 @unmanaged
 export class Call {
@@ -84,16 +79,13 @@ export class Call {
 
   isHeld: bool;
 
-
   @inline static size(queueCapacity: i32): i32 {
     return i32(TALKER) + 2 * Claim.size + Claims.size(queueCapacity);
   }
 
-
   @inline get now(): u32 {
     return this.server.now;
   }
-
 
   @inline get outbox(): CallOutbox {
     return this.server.outbox;
@@ -109,16 +101,13 @@ export class Call {
     return changetype<Claim>(changetype<usize>(this.server) + ASKER);
   }
 
-
   @inline get timers(): Timers {
     return changetype<Timers>(changetype<usize>(this) + TIMERS);
   }
 
-
   @inline get settings(): usize {
     return changetype<usize>(this) + SETTINGS;
   }
-
 
   @inline get talker(): Claim {
     return changetype<Claim>(changetype<usize>(this) + TALKER);
@@ -129,21 +118,17 @@ export class Call {
     return changetype<Claim>(changetype<usize>(this) + TALKER + Claim.size);
   }
 
-
   @inline get queue(): Claims {
     return changetype<Claims>(changetype<usize>(this) + TALKER + 2 * Claim.size);
   }
-
 
   @inline setting(key: CallSetting): u32 {
     return load<u32>(this.settings + (key << 2));
   }
 
-
   @inline has(key: CallSetting): bool {
     return this.setting(key) != 0;
   }
-
 
   @inline get isBroadcast(): bool {
     return this.setting(CallSetting.CallKind) == CallKind.Broadcast;

@@ -29,11 +29,9 @@ export class Claim {
   outcome: u8;
   callType: u8;
 
-
   @inline static get size(): i32 {
     return offsetof<Claim>() + ServerLimit.TrackInfo;
   }
-
 
   @inline get stride(): i32 {
     return Claim.size;
@@ -43,7 +41,6 @@ export class Claim {
   @inline get member(): Member {
     return changetype<Member>(this.holder);
   }
-
 
   @inline get fields(): usize {
     return changetype<usize>(this) + offsetof<Claim>();
@@ -67,7 +64,6 @@ export class Claim {
   get mayQueue(): bool {
     return this.member.is(MemberFlag.Queueing) && (this.trackSize == 0 || supportsQueueing(this.fields));
   }
-
 
   @inline get isPreemptive(): bool {
     return this.outcome >= u8(PolicyOutcome.Revoke);
@@ -123,7 +119,6 @@ export class Claim {
 /** The active queue of a floor control server, or the passive one of a non-controlling function. */
 @unmanaged
 export class Claims extends QueueOf<Claim> {
-
   @inline static size(capacity: i32): i32 {
     return offsetof<Claims>() + capacity * (4 + Claim.size);
   }

@@ -32,31 +32,25 @@ export class Member {
   typeLength: u8;
   hasReleased: bool;
 
-
   @inline static get textOffset(): usize {
     return ((offsetof<Member>() + 3) & ~3) + (MEMBER_SETTINGS << 2);
   }
-
 
   @inline get userId(): usize {
     return changetype<usize>(this) + Member.textOffset;
   }
 
-
   @inline get participantType(): usize {
     return this.userId + this.userIdLength;
   }
-
 
   @inline settingAddress(key: MemberSetting): usize {
     return this.userId - ((MEMBER_SETTINGS - key) << 2);
   }
 
-
   @inline setting(key: MemberSetting): u32 {
     return load<u32>(this.settingAddress(key));
   }
-
 
   @inline is(flags: MemberFlag): bool {
     return (this.setting(MemberSetting.Flags) & flags) != 0;

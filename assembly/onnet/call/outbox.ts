@@ -33,7 +33,6 @@ export class CallOutbox {
   /** Where the next datagram starts. */
   free: usize;
 
-
   @inline static get size(): i32 {
     return offsetof<CallOutbox>() + CAPACITY * CallOutputRecord.Size + DATAGRAM_BYTES;
   }
@@ -84,7 +83,6 @@ export class CallOutbox {
     }
     return false;
   }
-
 
   @inline private at(index: i32): Entry {
     return changetype<Entry>(changetype<usize>(this) + offsetof<CallOutbox>() + index * CallOutputRecord.Size);

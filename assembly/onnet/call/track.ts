@@ -4,7 +4,6 @@ import { FieldId } from "../../abi";
 import { copyBytes, load32, sameBytes } from "../../wire/bytes";
 import { LONGEST_VALUE, fieldAfter, referencesOffset } from "../../wire/field";
 
-
 @inline export function supportsQueueing(track: usize): bool {
   return load<u8>(track, 2) == 1;
 }
@@ -17,7 +16,6 @@ function firstReference(track: usize): usize {
 export function referencesSize(track: usize): usize {
   return track ? fieldAfter(track) - firstReference(track) : 0;
 }
-
 
 @inline export function lastReference(track: usize): u32 {
   return load32(fieldAfter(track) - 4);

@@ -23,7 +23,6 @@ export class Rule {
   /** 0 stands for any type. */
   typeLength: u8;
 
-
   @inline get participantType(): usize {
     return changetype<usize>(this) + offsetof<Rule>();
   }
@@ -58,11 +57,9 @@ const RULE_SIZE = offsetof<Rule>() + ServerLimit.ParticipantType;
 export class Policy {
   length: i32;
 
-
   @inline static get size(): i32 {
     return offsetof<Policy>() + ServerLimit.Rules * i32(RULE_SIZE);
   }
-
 
   @inline at(index: i32): Rule {
     return changetype<Rule>(changetype<usize>(this) + offsetof<Policy>() + index * i32(RULE_SIZE));
