@@ -26,6 +26,7 @@ import {
   type LegSettings,
   type MemberSettings,
   type Peer,
+  type Updating,
   memberSettingsOf,
 } from "./server-inputs.js";
 
@@ -229,8 +230,8 @@ export class WasmCall implements Scheduled {
     this.followRoster();
   }
 
-  private update(member: Member, change: Extract<CallCommand, { in: "update" }>): void {
-    member.settings = { ...member.settings, ...change };
+  private update(member: Member, { priority = member.settings.priority, ...change }: Updating): void {
+    member.settings = { ...member.settings, ...change, priority: priority ?? undefined };
     this.configure(member);
     if (change.implicitRequest) this.input(CallInput.Request, member.address, CALL_TYPES[change.callType ?? "normal"]);
   }

@@ -59,6 +59,13 @@ export interface Joining extends MemberSettings {
   callType?: CallTypeName;
 }
 
+/** The result of a later offer. What it leaves out stays as it is. */
+export interface Updating extends Omit<MemberSettings, "priority">, Pick<Joining, "implicitRequest" | "callType"> {
+  ssrc: number;
+  /** Null if mc_priority is no longer negotiated. */
+  priority?: number | null;
+}
+
 /** Call control. */
 export type CallCommand = { call: string } & (
   | ({ in: "call-start" } & CallSetup)
@@ -69,8 +76,7 @@ export type CallCommand = { call: string } & (
   | { in: "proceed" }
   | ({ in: "switch" } & { upstream: LegSettings })
   | ({ in: "join" } & Joining)
-  /** The result of a later offer. What it leaves out stays as it is. */
-  | ({ in: "update"; ssrc: number; implicitRequest?: boolean; callType?: CallTypeName } & MemberSettings)
+  | ({ in: "update" } & Updating)
   | { in: "leave"; ssrc: number; preEmpted?: boolean }
   | { in: "cancel"; ssrc: number }
   /** `talker` is an audio SSRC; by default every talker. `by` is the member who asks; by default call control. */
@@ -89,6 +95,7 @@ const flag = optional(boolean);
 const userId = text(1, Limit.UserId);
 const userIds = list(userId, MOST_MEMBERS);
 const required: Check<"all" | string[]> = (value, key) => (Array.isArray(value) ? userIds : oneOf(["all"]))(value, key);
+const priorityOrNone: Check<number | null> = (value, key) => (value === null ? null : uint8(value, key));
 
 export const callName = text(1, 255);
 export const legShape = {
@@ -124,7 +131,7 @@ export const COMMAND_SHAPES = {
   proceed: {},
   switch: { upstream: record(legShape) },
   join: { ...updateShape, userId, participantType: optional(text(1, ServerLimit.ParticipantType)) },
-  update: updateShape,
+  update: { ...updateShape, priority: optional(priorityOrNone) },
   leave: { ssrc: uint32, preEmpted: flag },
   cancel: { ssrc: uint32 },
   revoke: { talker: optional(uint32), by: optional(uint32) },

@@ -2,8 +2,9 @@
 
 import { isIP } from "node:net";
 import { InputError, within } from "../core/errors.js";
+import type { CallSettings } from "../core/server-config.js";
 import type { CallStatus } from "../core/server-exports.js";
-import type { CallCommand, LegSettings, Peer } from "../core/server-inputs.js";
+import type { CallCommand, LegSettings, MemberSettings, Peer } from "../core/server-inputs.js";
 import { type Endpoint, endpoint, formatAddress, isLoopback, resolve } from "../net/address.js";
 import { legOfAnswer } from "../sdp/leg.js";
 import { defined } from "../sdp/negotiated.js";
@@ -28,9 +29,14 @@ export interface Exchange {
   run(command: CallCommand, then?: () => void): void;
 }
 
+/** What an answer depends on, of all that a member's commands have said so far. */
+type Standing = Pick<MemberSettings, "userPriority" | "groupPriority" | "nonControlling">;
+
 export interface Call {
   readonly legs: Map<Peer, Leg>;
   readonly dialogues: Map<Peer, Dialogue>;
+  readonly standings: Map<Peer, Standing>;
+  readonly groupPriority?: number;
   readonly chat: boolean;
   readonly isBroadcast: boolean;
   upstream?: LegSettings;
@@ -38,12 +44,17 @@ export interface Call {
 
 type Membership = Extract<ServerCommand, { in: "join" | "update" }>;
 
+function standingOf(call: Call, command: Membership): Standing {
+  const { userPriority, groupPriority, nonControlling } = { ...call.standings.get(command.ssrc), ...command };
+  return { userPriority, groupPriority, nonControlling };
+}
+
 export class CallControl {
   readonly calls = new Map<string, Call>();
 
   constructor(
     private readonly exchange: Exchange,
-    private readonly defaultKind?: string,
+    private readonly defaults: CallSettings,
   ) {}
 
   async take(command: ServerCommand): Promise<Reply> {
@@ -95,6 +106,7 @@ export class CallControl {
     if (leg) this.exchange.legs.remove(leg);
     call.legs.delete(peer);
     call.dialogues.delete(peer);
+    call.standings.delete(peer);
   }
 
   private async locate(address: string, mayBeWrong: boolean = false): Promise<Endpoint> {
@@ -128,8 +140,9 @@ export class CallControl {
 
   private async start({ chat = false, ...command }: Extract<ServerCommand, { in: "call-start" }>): Promise<void> {
     const { leg, upstream } = command.upstream ? await this.upstreamOf(command.call, command.upstream) : {};
-    const isBroadcast = (command.callKind ?? this.defaultKind) === "broadcast";
-    const call: Call = { legs: new Map(), dialogues: new Map(), chat, isBroadcast, upstream };
+    const { callKind, groupPriority } = { ...this.defaults, ...command };
+    const members = { legs: new Map(), dialogues: new Map(), standings: new Map() };
+    const call: Call = { ...members, groupPriority, chat, isBroadcast: callKind === "broadcast", upstream };
     this.exchange.run({ ...command, upstream }, () => {
       this.calls.set(command.call, call);
       if (leg) this.connect(call, leg);
@@ -139,12 +152,17 @@ export class CallControl {
   /** Answers an offer. A chat call, and one that someone has joined, takes no implicit request (14.3.5). */
   private negotiate(call: Call, command: Membership, offer: string): Agreement & { dialogue: Dialogue } {
     const { call: name, ssrc, receiveOnly, initiator } = command;
-    const dialogue = call.dialogues.get(ssrc) ?? new Dialogue(this.exchange.answerer, command, call.upstream);
-    const agreement = dialogue.answer(offer, {
-      joining: call.chat || call.legs.size > Number(call.upstream !== undefined),
-      emergencyUpgrade: command.callType === "emergency",
-      audioSsrc: command.audioSsrc ?? ssrc,
-      grant: () => !receiveOnly && (initiator || !call.isBroadcast) && this.exchange.status(name).state === "idle",
+    const { userPriority = 0, groupPriority = call.groupPriority ?? 0, nonControlling } = standingOf(call, command);
+    const dialogue = call.dialogues.get(ssrc) ?? new Dialogue(this.exchange.answerer, ssrc, call.upstream);
+    const emergencyUpgrade = command.callType === "emergency";
+    // A member that joined without an offer has a new dialogue, to which its later offer looks like a first one.
+    const isLater = command.in === "update";
+    const mayBeGranted = !isLater && !receiveOnly && (initiator || !call.isBroadcast);
+    const agreement = dialogue.answer(offer, nonControlling ? groupPriority : userPriority, {
+      joining: isLater ? !emergencyUpgrade : call.chat || call.legs.size > Number(call.upstream !== undefined),
+      emergencyUpgrade,
+      audioSsrc: command.audioSsrc ?? call.legs.get(ssrc)?.ssrcs.speech ?? ssrc,
+      grant: () => mayBeGranted && this.exchange.status(name).state === "idle",
     });
     return { ...agreement, dialogue };
   }
@@ -162,7 +180,8 @@ export class CallControl {
     }
     const agreed = offer === undefined ? undefined : this.negotiate(call, command, offer);
     const { receiveSsrc, ...negotiated } = agreed?.leg ?? (fmtp === undefined ? {} : legOfAnswer(fmtp));
-    const settings = { ...negotiated, ...given };
+    const withdrawn = old && (offer ?? fmtp) !== undefined ? { priority: null } : {};
+    const settings = { ...withdrawn, ...negotiated, ...given } as typeof given;
     const named = agreed?.address ?? address;
     if (!named && !old && !learnAddress)
       throw new InputError(`member ${ssrc} needs "address", "offer" or "learnAddress"`);
@@ -186,6 +205,7 @@ export class CallControl {
     this.exchange.run(settings, () => {
       if (old) this.exchange.legs.remove(old);
       this.connect(call, leg);
+      call.standings.set(ssrc, standingOf(call, command));
       if (agreed) call.dialogues.set(ssrc, agreed.dialogue);
     });
     return agreed ? { answer: agreed.answer } : {};

@@ -1,7 +1,7 @@
 // Answers a member's SDP offers on the server's behalf.
 
 import { InputError } from "../core/errors.js";
-import type { LegSettings, MemberSettings } from "../core/server-inputs.js";
+import type { LegSettings } from "../core/server-inputs.js";
 import { formatAddress } from "../net/address.js";
 import type { AnswerOptions } from "../sdp/floor-rules.js";
 import type { Leg } from "../sdp/leg.js";
@@ -21,8 +21,7 @@ export interface Agreement {
 export class Dialogue {
   private readonly negotiator: SdpNegotiator;
 
-  /** The member's configured priority is the most that it can negotiate (14.3.3). */
-  constructor(answerer: Answerer, member: MemberSettings & { ssrc: number }, upstream?: LegSettings) {
+  constructor(answerer: Answerer, floorSsrc: number, upstream?: LegSettings) {
     if (["0.0.0.0", "::"].includes(answerer.address)) {
       throw new InputError('an answer needs an address of this machine; set "advertise"');
     }
@@ -36,12 +35,13 @@ export class Dialogue {
     this.negotiator = createSdpNegotiator({
       ...answerer,
       ...(upstream ? { role: "non-controlling", upstream: { floor: above } } : { role: "controlling" }),
-      priority: member.nonControlling ? member.groupPriority : member.userPriority,
-      floorSsrc: member.ssrc,
+      floorSsrc,
     });
   }
 
-  answer(offer: string, options: AnswerOptions): Agreement {
+  /** `highest` is the member's configured priority: the most that it can negotiate (14.3.3). */
+  answer(offer: string, highest: number, options: AnswerOptions): Agreement {
+    this.negotiator.change({ priority: highest });
     const { sdp, negotiated } = this.negotiator.answer(offer, options);
     const { audio, floor } = negotiated;
     if (!audio || !floor) throw new InputError(`the offer has no ${audio ? "floor control" : "audio"} line`);

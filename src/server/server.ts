@@ -65,7 +65,7 @@ class Server implements UdpServer {
     return this.floor.ssrc;
   }
 
-  async open(wanted: Endpoint, { advertise, formats, callKind }: UdpServerConfig): Promise<void> {
+  async open(wanted: Endpoint, { advertise, formats, ...defaults }: UdpServerConfig): Promise<void> {
     const { channels, floor, legs } = this;
     const listener = {
       datagram: (datagram: Uint8Array, from: Address) => this.receive(datagram, from),
@@ -90,7 +90,7 @@ class Server implements UdpServer {
       this.act(outcome);
     };
     this.listen = formatAddress(listen);
-    this.control = new CallControl({ legs, listen, answerer, run, status: (call) => floor.status(call) }, callKind);
+    this.control = new CallControl({ legs, listen, answerer, run, status: (call) => floor.status(call) }, defaults);
   }
 
   command(command: ServerCommand): Promise<Reply> {

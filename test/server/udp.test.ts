@@ -178,6 +178,44 @@ describe("SDP at the server", () => {
     await eventually(() => expect(one.messages).toMatchObject([{ type: "Floor Granted" }, { rejectCause: 4 }]));
   });
 
+  it("answers a later offer by the member's configured priority, as it stands then", async () => {
+    const { member, negotiator, port } = await offering(1);
+    const members = [{ ...member, address: String(port) }];
+    const server = await runServer({ calls: [{ call, groupPriority: 6, members }] });
+    const answered = [];
+    for (const change of [{}, { userPriority: 2 }, {}, { nonControlling: true }]) {
+      const { answer = "" } = await server.command({
+        in: "update",
+        call,
+        ssrc: 1,
+        ...change,
+        offer: negotiator.offer(),
+      });
+      answered.push(negotiator.takeAnswer(answer).floor?.priority);
+    }
+    expect(answered).toEqual([4, 2, 2, 6]);
+  });
+
+  it.each(["offer", "fmtp"])("takes the priority away when a later %s has no mc_priority", async (key) => {
+    const [one, two] = [await offering(1), await openClient(2)];
+    const members = [{ ...one.member, offer: one.negotiator.offer() }, two.member];
+    const server = await runServer({ calls: [{ call, members }] });
+    one.negotiator.change({ priority: 0 });
+    await server.command({ in: "update", call, ssrc: 1, [key]: key === "offer" ? one.negotiator.offer() : "" });
+    one.send(server.listen, "Floor Request", { priority: 9 });
+    await eventually(() => expect(one.messages.at(-1)).toMatchObject({ type: "Floor Granted", priority: 0 }));
+  });
+
+  it("takes an emergency upgrade's implicit request from a member that joined without an offer", async () => {
+    const [one, two] = [await offering(1), await openClient(2)];
+    const members = [{ ...one.member, address: String(one.port) }, two.member];
+    const server = await runServer({ calls: [{ call, members }] });
+    const offer = one.negotiator.offer({ implicitRequest: true });
+    const { answer = "" } = await server.command({ in: "update", call, ssrc: 1, callType: "emergency", offer });
+    expect(readSdp(answer).floor).toMatchObject({ implicitRequest: true, granted: false });
+    await eventually(() => expect(one.types()).toEqual(["Idle", "Granted"]));
+  });
+
   it("takes no implicit request in a chat call", async () => {
     const { member, negotiator, types } = await offering(1);
     const server = await runServer({ calls: [{ call, chat: true }] });

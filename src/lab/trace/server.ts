@@ -55,7 +55,11 @@ export function serverPlayer(core: ServerCore, config: unknown): TracePlayer {
   function command(name: string, { fmtp, ...details }: Record<string, unknown>): void {
     const parameters = fmtpText(fmtp, "fmtp");
     const { receiveSsrc, ...leg } = parameters === undefined ? {} : legOfAnswer(parameters);
-    const input = { in: name, ...leg, ...details, call } as ServerInput & { ssrc: number; audioSsrc?: number };
+    const withdrawn = name === "update" && parameters !== undefined ? { priority: null } : {};
+    const input = { in: name, ...withdrawn, ...leg, ...details, call } as ServerInput & {
+      ssrc: number;
+      audioSsrc?: number;
+    };
     if (name === "leave" && !members.has(uint32(input.ssrc, "ssrc"))) return;
     run(now, input);
     if (name === "leave") {
