@@ -171,7 +171,7 @@ class Server implements UdpServer {
     for (const event of events) {
       if (event.event === "send") {
         const to = this.legOf(event.call, event.to)?.to.floor;
-        if (to) this.channels.floor?.sendTo(this.protection?.protect(event.datagram) ?? event.datagram, to);
+        if (to) this.sendFloor(event.datagram, to);
       } else if (event.event === "talker") {
         const leg = this.legOf(event.call, event.member);
         if (leg) this.legs.noteTalker(leg, event.ssrc);
@@ -181,6 +181,16 @@ class Server implements UdpServer {
     for (const event of events) {
       if (event.event === "dropped") this.drop(event.fault);
       else if (event.event !== "send") this.options.onEvent?.(event);
+    }
+  }
+
+  /** A message that cannot be protected, as on a full disk, is lost. The speech of every call goes on. */
+  private sendFloor(datagram: Uint8Array, to: Address): void {
+    try {
+      this.channels.floor?.sendTo(this.protection?.protect(datagram) ?? datagram, to);
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      this.warn(error.message);
     }
   }
 

@@ -1,4 +1,4 @@
-import { writeFileSync } from "node:fs";
+import { rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { createSdpNegotiator, readSdp, startServer } from "../../src/index.js";
@@ -264,6 +264,23 @@ describe("a server with a key", () => {
     await eventually(() => expect([two.types(), two.speech]).toEqual([["Idle", "Taken"], [1]]));
     expect(keyless.messages).toEqual([]);
     expect(JSON.stringify(server.events)).not.toContain("5a5a5a");
+  });
+
+  it("warns while it cannot keep its packet counter, and sends again once it can", async () => {
+    const [keyFile, state] = ["call.key", "state"].map((name) => join(scratchFolder(), name));
+    writeFileSync(keyFile, "5a".repeat(28));
+    vi.stubEnv("STATE_DIRECTORY", state);
+    onTestFinished(() => void vi.unstubAllEnvs());
+    const one = await openClient(1, await openProtection(keyFile, { stateFolder: scratchFolder() }));
+    const server = await runServer({ keyFile, calls: [{ call }] });
+    rmSync(state, { recursive: true });
+    writeFileSync(state, "");
+    for (let ssrc = 2; ssrc < 20; ssrc++) await server.command({ in: "join", call, ...one.member, ssrc });
+    expect(server.events).toContainEqual({ event: "warning", message: expect.stringContaining("packet counter") });
+    await eventually(() => expect(one.messages).toHaveLength(16));
+    rmSync(state);
+    await server.command({ in: "join", call, ...one.member });
+    await eventually(() => expect(one.messages).toHaveLength(17));
   });
 });
 
