@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { InputError } from "../core/errors.js";
 import { nearest } from "../core/schema.js";
+import { systemFault } from "../input/files.js";
 import { type Command, UsageError, warn } from "./command.js";
 import { commands } from "./commands.js";
 
@@ -38,8 +39,9 @@ async function main([name, ...args]: string[]): Promise<number> {
 
 // A reader such as `head` may leave early.
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {
-  if (error.code !== "EPIPE") throw error;
-  process.exit();
+  if (error.code === "EPIPE") process.exit();
+  warn(`mcptt: ${(systemFault("write standard output", error) as Error).message}`);
+  process.exit(1);
 });
 
 process.exitCode = await main(process.argv.slice(2));

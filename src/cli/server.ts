@@ -92,6 +92,8 @@ export async function run(args: string[]): Promise<number> {
 
   async function serve(): Promise<void> {
     const server = await startServer(config, { onEvent: (event) => screen.print(jsonLine(event)) });
+    // Also when standard output fails, a talker is told to stop.
+    process.once("exit", () => server.close());
     try {
       await Promise.race([stopped, takesCommands ? obey(server, stop.signal).then(() => stopped) : stopped]);
     } finally {

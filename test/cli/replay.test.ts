@@ -1,5 +1,6 @@
+import { spawnSync } from "node:child_process";
 import { expect, it } from "vitest";
-import { mcptt } from "../support/cli.js";
+import { cliPath, mcptt } from "../support/cli.js";
 import { parseJsonLines } from "../support/reference.js";
 
 const CONFIG = '{"config":{"ssrc":1,"userId":"sip:a@example.org","standard":true}}';
@@ -30,6 +31,14 @@ it("fires timers at the time of a late line, as a live radio did", () => {
 it("adds what the user is told with --events", () => {
   const { stdout } = replay([...press, '{"t":500,"in":"datagram","hex":"80"}'], ["--events"]);
   expect(summary(stdout).slice(-2)).toEqual(["130 go-ahead", "500 dropped"]);
+});
+
+it.runIf(process.platform === "linux")("says so when its output cannot be written", () => {
+  const args = ["-c", '"$@" > /dev/full', "sh", process.execPath, cliPath, "replay", "-"];
+  expect(spawnSync("sh", args, { input: press.join("\n"), encoding: "utf8" })).toMatchObject({
+    status: 1,
+    stderr: "mcptt: cannot write standard output: no space left on device\n",
+  });
 });
 
 it("reads a trace saved on Windows like a clean one", () => {

@@ -62,6 +62,15 @@ describe("mcptt server", () => {
     expect(await once(child, "close")).toEqual([0, null]);
   });
 
+  it("tells a talker to stop when its output is closed", async () => {
+    const [one, two] = [await openClient(1), await openClient(2)];
+    const members = [{ ...one.member, implicitRequest: true }, two.member];
+    const { child } = await launch(JSON.stringify({ ...PATIENT, calls: [{ call, members }] }));
+    child.stdout.destroy();
+    child.stdin.write(`${JSON.stringify({ in: "status", call })}\n`);
+    await eventually(() => expect(one.types()).toEqual(["Granted", "Revoke"]));
+  });
+
   it("names the file and the key of a wrong setting", () => {
     const path = save('{ "calls": [{ "call": "a", "timers": { "T2": 0 } }] }');
     const { status, stderr } = mcptt(["server", "--config", path]);
