@@ -1,17 +1,38 @@
 import { closeSync, openSync, writeFileSync } from "node:fs";
 import { InputError } from "../core/errors.js";
 import { jsonLine } from "../core/printable.js";
+import type { HandsetSettings } from "../handset/config.js";
 import type { Crossing } from "../handset/network.js";
 import type { Wiring } from "../handset/running.js";
-import { systemFault } from "../input/files.js";
+import { isSameFile, systemFault } from "../input/files.js";
 import { PcapWriter } from "../lab/capture/pcap-writer.js";
 import { withoutEvents } from "../lab/trace/lines.js";
 import { inputLine, outputLines } from "../lab/trace/radio.js";
 import { loadRadioCore } from "../modules.js";
-import { warn } from "./command.js";
+import { UsageError, warn } from "./command.js";
 
 export function capture(pcap: PcapWriter, { from, to, payload }: Crossing): void {
   pcap.write({ from: { address: from.host, port: from.port }, to: { address: to.host, port: to.port }, payload });
+}
+
+/** Refuses a recording that would destroy one of the radio's own files, such as its key. */
+export function checkRecordings(
+  flags: { config?: string; trace?: string; capture?: string },
+  settings: HandsetSettings,
+): void {
+  const sounds = [settings.microphone, settings.speaker].map(
+    (end) => typeof end === "object" && "file" in end && end.file,
+  );
+  const used = [flags.config, settings.keyFile, settings.sdp, ...sounds];
+  for (const name of ["trace", "capture"] as const) {
+    const path = flags[name];
+    if (path === undefined) continue;
+    if (path === "-") throw new UsageError(`--${name} needs a file, since standard output has the events`);
+    if (used.some((other) => other && (other === path || isSameFile(other, path)))) {
+      throw new InputError(`--${name} would overwrite another of the radio's files; choose a new name`);
+    }
+    used.push(path);
+  }
 }
 
 /** A handset's trace and capture. Neither is buffered, so both survive the death of the process. */

@@ -6,7 +6,7 @@ import type { Handset } from "../handset/handset.js";
 import { type Wiring, openHandset } from "../handset/running.js";
 import { describeEvent, describeStatus } from "../handset/wording.js";
 import { parseFlags, warn } from "./command.js";
-import { Recorders } from "./radio-recorders.js";
+import { Recorders, checkRecordings } from "./radio-recorders.js";
 import { readSettings, settingsFlags, settingsHelp } from "./radio-settings.js";
 import { Screen } from "./screen.js";
 import { untilSignal } from "./signals.js";
@@ -102,6 +102,7 @@ async function operate(settings: HandsetSettings, wiring: Wiring, json: boolean)
 export async function run(args: string[]): Promise<number> {
   const { values } = parseFlags(args, flags, 0);
   const settings = await readSettings(values);
+  checkRecordings(values, settings);
   const recorders = new Recorders();
   try {
     if (values.trace !== undefined) await recorders.trace(values.trace);

@@ -1,7 +1,7 @@
-import { existsSync, statSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { writeFile } from "node:fs/promises";
 import { InputError } from "../core/errors.js";
-import { systemFault } from "../input/files.js";
+import { isSameFile, systemFault } from "../input/files.js";
 import { counted } from "../lab/capture/reader.js";
 import { type Source, openSource } from "../lab/capture/source.js";
 import { builtInScenarios, loadScenario, standardOnly } from "../lab/sim/index.js";
@@ -55,12 +55,6 @@ async function readSubject([path = "", ...others]: string[], seed?: number, stan
     for (const other of others) yield openSource(other);
   }
   return tracesSubject(core, sources(first));
-}
-
-function isSameFile(one: string, other: string): boolean {
-  if (!existsSync(one) || !existsSync(other)) return false;
-  const [a, b] = [statSync(one), statSync(other)];
-  return a.dev === b.dev && a.ino === b.ino;
 }
 
 export async function run(args: string[]): Promise<number> {

@@ -1,10 +1,16 @@
-import { createReadStream } from "node:fs";
+import { createReadStream, existsSync, statSync } from "node:fs";
 import { getSystemErrorMap } from "node:util";
 import { InputError } from "../core/errors.js";
 
 /** How messages name a path. */
 export function fileName(path: string): string {
   return path === "-" ? "standard input" : path;
+}
+
+export function isSameFile(one: string, other: string): boolean {
+  if (!existsSync(one) || !existsSync(other)) return false;
+  const [a, b] = [statSync(one), statSync(other)];
+  return a.dev === b.dev && a.ino === b.ino;
 }
 
 /** Turns the system's refusal into an InputError such as "cannot read a.json: no such file or directory". */

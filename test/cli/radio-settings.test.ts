@@ -129,3 +129,22 @@ describe("the screen", () => {
     expect(written).toEqual([]);
   });
 });
+
+describe("a radio's recordings", () => {
+  const radio = (...flags: string[]) =>
+    mcptt(["radio", NAME, "--peer=9", "--microphone=none", "--speaker=none", ...flags], "quit\n");
+
+  it.each([
+    ["--trace", "--config", "{}"],
+    ["--capture", "--key-file", "5a".repeat(28)],
+    ["--trace", "--capture", "an earlier call"],
+  ])("refuse %s over the file of %s", (output, other, content) => {
+    const path = saved(content);
+    expect(radio(other, path, output, path)).toMatchObject({ status: 1, stderr: expect.stringContaining("overwrite") });
+    expect(readFileSync(path, "utf8")).toBe(content);
+  });
+
+  it("do not go to a file named -", () => {
+    expect(radio("--trace=-")).toMatchObject({ status: 2, stderr: expect.stringContaining("needs a file") });
+  });
+});
