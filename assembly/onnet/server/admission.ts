@@ -1,7 +1,7 @@
 // What becomes of a Floor Request from someone who does not have the floor.
 
 import { CallType, DenyCause } from "../../abi";
-import { CallOutput, CallSetting, MemberFlag, PolicyOutcome } from "../../server-abi";
+import { CallOutput, CallSetting, CallState, MemberFlag, PolicyOutcome } from "../../server-abi";
 import { Call } from "../call/call";
 import { Claim } from "../call/claim";
 import { deny, sendPosition } from "../call/messages";
@@ -52,10 +52,24 @@ function outranks(user: Claim, other: Claim): bool {
   return user.level > other.level || (user.level == other.level && !other.isPreemptive);
 }
 
+function outranksTalkers(call: Call, user: Claim): bool {
+  return user.isPreemptive && outranks(user, call.talker) && (!call.isDual || outranks(user, call.overrider));
+}
+
+/**
+ * The standard lets a request pre-empt only as it arrives. One that came with a join, or waited for an overrider who has
+ * since finished, would then sit behind an ordinary talker, and keep every other emergency waiting too.
+ */
+export function reconsiderQueue(call: Call): void {
+  const queue = call.queue;
+  if (queue.length == 0 || call.state != CallState.Taken || !outranksTalkers(call, queue.at(0))) return;
+  call.asker.copy(queue.at(0));
+  preempt(call, call.asker);
+}
+
 /** Step 5 of 6.3.5.4.4. */
 function mayPreempt(call: Call, user: Claim): bool {
-  if (!user.isPreemptive || !outranks(user, call.talker)) return false;
-  if (call.isDual && !outranks(user, call.overrider)) return false;
+  if (!outranksTalkers(call, user)) return false;
   for (let index = 0; index < call.queue.length; index++) {
     const waiting = call.queue.at(index);
     if (!waiting.isSameUser(user) && !outranks(user, waiting)) return false;

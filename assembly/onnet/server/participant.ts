@@ -13,7 +13,7 @@ import { Member } from "../call/member";
 import { acknowledgedType, sendAck, sendFloorState, sendPosition } from "../call/messages";
 import { Timer } from "../call/settings";
 import { sameBytes } from "../../wire/bytes";
-import { admitWhileIdle, admitWhileInitialising, admitWhileTaken } from "./admission";
+import { admitWhileIdle, admitWhileInitialising, admitWhileTaken, reconsiderQueue } from "./admission";
 import { endDual, forgetRevokedOverrider, grantOverriderAgain, hearOverrider, revokeOverrider } from "./dual";
 import { enterIdle, enterPendingRevoke, grantAgain, hearTalker } from "./general";
 
@@ -121,9 +121,12 @@ export function hearMessage(call: Call): void {
 /** Returns whether the packet is forwarded. */
 export function hearMedia(call: Call, member: Member, ssrc: u32): bool {
   const source = sourceOf(call, member, ssrc);
-  if (source == call.talker) hearTalker(call);
-  else if (source) hearOverrider(call);
-  else if (call.talker.holder || call.has(CallSetting.RevokeIdleMedia) || member.hasReleased) {
+  if (source == call.talker) {
+    reconsiderQueue(call); // a talker who sends nothing loses the floor by T1
+    hearTalker(call);
+  } else if (source) {
+    hearOverrider(call);
+  } else if (call.talker.holder || call.has(CallSetting.RevokeIdleMedia) || member.hasReleased) {
     silence(call, member, RevokeCause.NoPermission); // 6.3.5.3.8, 6.3.5.4.6
   }
   return source != null;

@@ -273,6 +273,7 @@ export class Bench {
         head += `+${name}`;
       } else if (kind == CallOutput.Forward) {
         head = `RTP>${name}`;
+        tail = "";
       } else {
         const message = decoded(bytes, load<usize>(output, CallOutputRecord.Length));
         this.sent.push(message);

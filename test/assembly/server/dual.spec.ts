@@ -44,6 +44,13 @@ describe("dual floor", () => {
     expect(dual().hear(3, request(9))).toBe("Position>3 @1");
   });
 
+  it("the waiting request overrides once the overrider has finished", () => {
+    const call = dual();
+    call.hear(3, request(9));
+    call.hear(2, release().indicator(DUAL));
+    expect(call.media(1)).toBe("Granted>3 dual, Idle>4, Taken>1+2+4 u3 dual, RTP>2+3+5");
+  });
+
   it("a request of a higher level takes the overrider's place", () => {
     const call = dual();
     expect(call.hear(3, request().indicator(Indicator.Emergency))).toBe(

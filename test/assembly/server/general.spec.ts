@@ -26,6 +26,15 @@ describe("server: Start-stop", () => {
     expect(call.input(CallInput.JoinRequesting, 5)).toBe("Taken>5 u1");
   });
 
+  it("emergencies that were queued on joining pre-empt at the talker's next packet", () => {
+    const call = taken();
+    call.input(CallInput.JoinRequesting, 4, CallType.Emergency);
+    call.input(CallInput.JoinRequesting, 5, CallType.Emergency);
+    expect(call.media(1)).toBe("Revoke>1 #4, Position>4 @1, RTP>2+3+4+5");
+    expect(call.media(1)).toBe("RTP>2+3+4+5");
+    expect(call.hear(1, release())).toBe("Granted>4 emergency, Taken>1+2+3+5 u4 emergency");
+  });
+
   it("an implicit request in a later offer pre-empts", () => {
     expect(taken().input(CallInput.Request, 2, CallType.Emergency)).toBe("Revoke>1 #4, Position>2 @1");
   });
