@@ -1,11 +1,14 @@
 #!/usr/bin/env node
+import { readFileSync } from "node:fs";
 import { InputError } from "../core/errors.js";
 import { nearest } from "../core/schema.js";
 import { systemFault } from "../input/files.js";
+import { builtFile } from "../modules.js";
 import { type Command, UsageError, warn } from "./command.js";
 import { commands } from "./commands.js";
 
 const overview = `Usage: mcptt COMMAND [--help]
+       mcptt --version
 
 ${[...commands].map(([name, { summary }]) => `  ${name.padEnd(8)}${summary}`).join("\n")}
 `;
@@ -19,6 +22,11 @@ async function load(name: string): Promise<Command> {
 }
 
 async function main([name, ...args]: string[]): Promise<number> {
+  if (name === "--version") {
+    process.stdout.write(`${JSON.parse(readFileSync(builtFile("../package.json"), "utf8")).version}\n`);
+    return 0;
+  }
+  if (name === "help") return main([...args.slice(0, 1), "--help"]);
   if (name === undefined || asksForHelp(name)) {
     (name ? process.stdout : process.stderr).write(overview);
     return name ? 0 : 2;

@@ -40,6 +40,7 @@ export class Recorders {
   readonly wiring: Wiring = {};
   /** A recording broke off. */
   failed = false;
+  private readonly openers: (() => unknown)[] = [];
   private readonly closers: (() => void)[] = [];
 
   async trace(path: string): Promise<void> {
@@ -51,25 +52,50 @@ export class Recorders {
         throw systemFault(`write ${path}`, error);
       }
     };
-    const file = writing(() => openSync(path, "w"));
-    this.closers.push(() => closeSync(file));
+    const open = this.reserve(path, () => {
+      const file = writing(() => openSync(path, "w"));
+      return { file, close: () => closeSync(file) };
+    });
     const write = this.untilItFails((lines: object[]) =>
-      writing(() => writeFileSync(file, lines.map((line) => `${jsonLine(line)}\n`).join(""))),
+      writing(() => writeFileSync(open().file, lines.map((line) => `${jsonLine(line)}\n`).join(""))),
     );
     this.wiring.recordFloor = (config) => {
-      write([{ config }]);
-      return (step) => write([inputLine(step), ...withoutEvents(outputLines(core, step.t, step.events))]);
+      const head = [{ config }];
+      return (step) =>
+        write([...head.splice(0), inputLine(step), ...withoutEvents(outputLines(core, step.t, step.events))]);
     };
   }
 
   capture(path: string): void {
-    const pcap = new PcapWriter(path);
-    this.closers.push(() => pcap.close());
-    this.wiring.recordDatagram = this.untilItFails((crossing: Crossing) => capture(pcap, crossing));
+    const open = this.reserve(path, () => new PcapWriter(path));
+    this.wiring.recordDatagram = this.untilItFails((crossing: Crossing) => capture(open(), crossing));
+  }
+
+  /** Empties the files that nothing has been written to yet. Until then, a failed start leaves the last recordings. */
+  begin(): void {
+    for (const open of this.openers) this.untilItFails(open)(undefined);
   }
 
   close(): void {
     for (const close of this.closers.splice(0)) close();
+  }
+
+  /** Checks now that `path` can be written, and returns what opens it on first use. */
+  private reserve<T extends { close(): void }>(path: string, create: () => T): () => T {
+    let probe: number;
+    try {
+      probe = openSync(path, "a");
+    } catch (error) {
+      throw systemFault(`write ${path}`, error);
+    }
+    let opened: T | undefined;
+    const open = (): T => (opened ??= create());
+    this.openers.push(open);
+    this.closers.push(() => {
+      opened?.close();
+      closeSync(probe);
+    });
+    return open;
   }
 
   /** A full disk ends the recording, not the radio. */

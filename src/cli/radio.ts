@@ -3,7 +3,7 @@ import type { HandsetSettings } from "../handset/config.js";
 import { TERMINAL_KEYS_HELP, type Terminal, type TerminalCommand, openTerminal } from "../handset/devices/index.js";
 import type { TimedEvent } from "../handset/events.js";
 import type { Handset } from "../handset/handset.js";
-import { type Wiring, openHandset } from "../handset/running.js";
+import { openHandset } from "../handset/running.js";
 import { describeEvent, describeStatus } from "../handset/wording.js";
 import { parseFlags, warn } from "./command.js";
 import { Recorders, checkRecordings } from "./radio-recorders.js";
@@ -59,7 +59,7 @@ function endsThePress(event: TimedEvent): boolean {
   return event.event === "denied" || event.event === "time-over" || event.event === "revoked";
 }
 
-async function operate(settings: HandsetSettings, wiring: Wiring, json: boolean): Promise<void> {
+async function operate(settings: HandsetSettings, recorders: Recorders, json: boolean): Promise<void> {
   const screen = new Screen();
   const redraw = (): void => screen.show(json || stopped ? "" : describeStatus(handset.status));
   let stopped = false;
@@ -79,7 +79,8 @@ async function operate(settings: HandsetSettings, wiring: Wiring, json: boolean)
     warn(message);
   }
 
-  const handset = await openHandset(settings, { ...wiring, onEvent });
+  const handset = await openHandset(settings, { ...recorders.wiring, onEvent });
+  recorders.begin();
   const commands = obey(handset, complain);
   terminal = openTerminal({
     command: (command) => commands[command](),
@@ -107,7 +108,7 @@ export async function run(args: string[]): Promise<number> {
   try {
     if (values.trace !== undefined) await recorders.trace(values.trace);
     if (values.capture !== undefined) recorders.capture(values.capture);
-    await operate(settings, recorders.wiring, values.json ?? false);
+    await operate(settings, recorders, values.json ?? false);
   } finally {
     recorders.close();
   }
