@@ -5,7 +5,15 @@ const shared = { testTimeout: 60_000, hookTimeout: 120_000, setupFiles: ["test/s
 export default defineConfig({
   test: {
     projects: [
-      { test: { ...shared, name: "logic", include: ["test/**/*.test.ts"], exclude: ["test/**/*.live.test.ts"] } },
+      {
+        test: {
+          ...shared,
+          name: "logic",
+          maxWorkers: "100%",
+          include: ["test/**/*.test.ts"],
+          exclude: ["test/**/*.live.test.ts"],
+        },
+      },
       // These run in real time, so each gets the machine to itself.
       {
         test: {
