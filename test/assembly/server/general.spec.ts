@@ -32,7 +32,8 @@ describe("server: Start-stop", () => {
     call.input(CallInput.JoinRequesting, 5, CallType.Emergency);
     expect(call.media(1)).toBe("Revoke>1 #4, Position>4 @1, RTP>2+3+4+5");
     expect(call.media(1)).toBe("RTP>2+3+4+5");
-    expect(call.hear(1, release())).toBe("Granted>4 emergency, Taken>1+2+3+5 u4 emergency");
+    expect(call.hear(1, release())).toBe("Granted>4, Taken>1+2+3+5 u4");
+    expect<i32>(i32(call.sent[1].indicator)).toBe(Indicator.Emergency);
   });
 
   it("an implicit request in a later offer pre-empts", () => {
