@@ -8,7 +8,7 @@ import { isRtcp } from "../../src/media/rtp.js";
 import { builtFile, loadRadioCore } from "../../src/modules.js";
 import { openChannel } from "../../src/net/channel.js";
 import { firmwareTools, freshFirmware } from "../support/firmware.js";
-import { describeWith } from "../support/needs.js";
+import { describeWith, tool } from "../support/needs.js";
 import { ENGINE, next, record, rtp, startBoard, transmit } from "./support/board.js";
 
 const core = await loadRadioCore();
@@ -100,8 +100,10 @@ describeWith(firmwareTools, "a board behind the modem", () => {
   });
 });
 
-it("names what is wrong with a serial port or an image", async () => {
-  await expect(openSerialBoard("/dev/no-such-port")).rejects.toThrow("cannot open /dev/no-such-port: no such file");
-  await expect(openSerialBoard("/dev/null")).rejects.toThrow("not a serial port");
-  await expect(EmulatedBoard.start({ image: "missing.bin" })).rejects.toThrow("npm run firmware");
+describeWith([tool("stty")], "a board that cannot be opened", () => {
+  it("names what is wrong with a serial port or an image", async () => {
+    await expect(openSerialBoard("/dev/no-such-port")).rejects.toThrow("cannot open /dev/no-such-port: no such file");
+    await expect(openSerialBoard("/dev/null")).rejects.toThrow("not a serial port");
+    await expect(EmulatedBoard.start({ image: "missing.bin" })).rejects.toThrow("npm run firmware");
+  });
 });

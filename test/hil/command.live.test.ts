@@ -1,7 +1,7 @@
 import { execFile, execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { beforeAll, describe, expect, it, onTestFinished } from "vitest";
+import { beforeAll, expect, it, onTestFinished } from "vitest";
 import { Qemu } from "../../src/lab/board/qemu.js";
 import { builtInScenarios } from "../../src/lab/hil/built-in.js";
 import { builtFile } from "../../src/modules.js";
@@ -47,7 +47,7 @@ async function nodeRadio(more = "") {
   return [`--device=udp:${radio}`, `--listen=${rig}`, `--start=${RADIO} --listen ${radio} --peer ${rig} ${more}`];
 }
 
-describe("a radio over UDP", () => {
+describeWith([tool("mkfifo"), tool("sleep")], "a radio over UDP", () => {
   it("passes every scenario", { timeout: LONG }, async () => expectVerdicts(scratchFolder(), await nodeRadio(), ALL));
 
   it("is pressed by commands, on two ports, under its own user ID and SSRC", { timeout: LONG }, async () => {
