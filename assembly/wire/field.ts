@@ -154,3 +154,6 @@ const ONE_EMPTY_ENTRY: u32 = 2 | (1 << 8);
   else fits = length == 2 || isOneOf(id, length > 2 ? TEXTS | (1 << FieldId.RejectCause) : TEXTS);
   return fits ? Status.Ok : Status.BadFieldLength;
 }
+
+/** The purpose of a Queued Floor Requests message that tells of a cancelled request. */
+export const CANCEL_NOTIFICATION: u32 = 2;

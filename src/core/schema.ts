@@ -60,6 +60,9 @@ export function text(minBytes: number, maxBytes: number): Check<string> {
   };
 }
 
+export const path: Check<string> = (value, key) =>
+  text(1, 4096)(value, key).includes("\0") ? refuse(key, value, "a path") : (value as string);
+
 export function oneOf<const T extends string | number>(choices: readonly T[]): Check<T> {
   return (value, key) =>
     choices.includes(value as T) ? (value as T) : refuse(key, value, `one of ${choices.map(quote).join(", ")}`);

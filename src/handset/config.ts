@@ -8,6 +8,7 @@ import {
   list,
   oneOf,
   optional,
+  path,
   record,
   refuse,
   text,
@@ -70,9 +71,6 @@ export interface HandsetConfig extends RadioConfig {
 }
 
 const MOST_PEERS = 256;
-
-const path: Check<string> = (value, key) =>
-  text(1, 4096)(value, key).includes("\0") ? refuse(key, value, "a path") : (value as string);
 
 function destination(multicast: boolean): Check<Endpoint> {
   const allowed = multicast ? 'a multicast address, such as "239.1.2.3:5004"' : 'one host; a group goes in "group"';

@@ -1,4 +1,15 @@
-import { type Check, boolean, list, optional, record, refuse, text, uint32, withDefault } from "../core/schema.js";
+import {
+  type Check,
+  boolean,
+  list,
+  optional,
+  path,
+  record,
+  refuse,
+  text,
+  uint32,
+  withDefault,
+} from "../core/schema.js";
 import { MOST_MEMBERS, type ServerConfig, serverShape } from "../core/server-config.js";
 import {
   COMMAND_SHAPES,
@@ -63,9 +74,6 @@ function unicast(lowestPort: 0 | 1): Check<string> {
     return isMulticast(checked.host) ? refuse(key, value, "the address of one host") : formatAddress(checked);
   };
 }
-
-const path: Check<string> = (value, key) =>
-  text(1, 4096)(value, key).includes("\0") ? refuse(key, value, "a path") : (value as string);
 
 const fmtp = optional(text(0, 8192));
 const upstream = record({ ...legShape, address: unicast(1), fmtp, ssrc: optional(uint32) });

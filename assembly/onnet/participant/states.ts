@@ -3,6 +3,7 @@
 import { DenyCause, FieldId, Output, Setting, Start, State } from "../../abi";
 import { Session } from "../../session/session";
 import { On } from "../../session/trigger";
+import { CANCEL_NOTIFICATION } from "../../wire/field";
 import {
   acknowledge,
   awaitAnswer,
@@ -26,8 +27,6 @@ import {
   takeFloor,
   warningTime,
 } from "./actions";
-
-const CANCEL_NOTIFICATION: u32 = 2; // the purpose of a Queued Floor Requests message
 
 /** 6.2.4.2 */
 export function startCall(radio: Session, flags: u32): void {

@@ -2,6 +2,7 @@
 
 import { FieldId, MessageType, RevokeCause } from "../../abi";
 import { CallSetting, CallState, PolicyOutcome } from "../../server-abi";
+import { CANCEL_NOTIFICATION } from "../../wire/field";
 import { writeNumber } from "../../wire/writer";
 import { Call } from "../call/call";
 import { Claim } from "../call/claim";
@@ -11,8 +12,6 @@ import { Timer } from "../call/settings";
 import { enqueue, isBarred } from "./admission";
 import { endDual, forgetRevokedOverrider, revokeOverrider } from "./dual";
 import { enterIdle, enterPendingRevoke, enterTaken } from "./general";
-
-const CANCEL_NOTIFICATION = 2; // the purpose of a Queued Floor Requests message
 
 export function hold(call: Call): void {
   call.isHeld = true;
