@@ -2,9 +2,10 @@ import { jsonLine } from "../core/printable.js";
 import type { RadioCore } from "../core/radio-core.js";
 import { builtInScenarios, loadScenario } from "../lab/sim/built-in.js";
 import { writeCall } from "../lab/sim/files.js";
-import { Meter } from "../lab/sim/meter.js";
-import { standardOnly } from "../lab/sim/scenario.js";
-import { simulate, trialsOf } from "../lab/sim/simulate.js";
+import { Meter, type Report } from "../lab/sim/meter.js";
+import { type Scenario, standardOnly } from "../lab/sim/scenario.js";
+import { measureShift } from "../lab/sim/shift.js";
+import { runTrials } from "../lab/sim/simulate.js";
 import { MODES } from "../lab/sim/situations.js";
 import { SITUATIONS, measure, meetsTarget } from "../lab/sim/table.js";
 import { figureLine, reportLines, tableHead } from "../lab/sim/wording.js";
@@ -22,7 +23,7 @@ Usage: mcptt sim [--seed N] [--trials N] [--standard] [--out DIR] [--json] SCENA
 Simulates an off-network call on the shipped module, and reports access time, double talk and speech heard.
 SCENARIO is a file (see docs/simulator.md), - for standard input, or one of:
 
-${[...builtInScenarios].map(([name, { description }]) => `  ${name.padEnd(14)}${description}`).join("\n")}
+${[...builtInScenarios].map(([name, { description }]) => `  ${name.padEnd(16)}${description}`).join("\n")}
 
   --seed N      the same seed gives the same result (default: the scenario's, or 1)
   --trials N    how many calls to run (default: 1, and ${TABLE_TRIALS} for each cell of the table)
@@ -73,6 +74,13 @@ async function printTable(core: RadioCore, trials: number, seed: number, json: b
   return status;
 }
 
+function reportOn(core: RadioCore, scenario: Scenario, trials: number): Report {
+  if (scenario.users) return measureShift(core, scenario, trials);
+  const meter = new Meter();
+  runTrials(core, scenario, trials, [meter]);
+  return meter.report;
+}
+
 export async function run(args: string[]): Promise<number> {
   const { values, positionals } = parseFlags(args, FLAGS, 1);
   const seed = wholeNumber("--seed", values.seed, 0, 2 ** 32 - 1);
@@ -89,9 +97,7 @@ export async function run(args: string[]): Promise<number> {
   const loaded = await loadScenario(required(positionals[0], "SCENARIO"));
   const scenario = { ...(values.standard ? standardOnly(loaded) : loaded), seed: seed ?? loaded.seed };
   if (values.out !== undefined) await writeCall(core, scenario, values.out);
-  const meter = new Meter();
-  for (const trial of trialsOf(scenario, trials ?? 1)) simulate(core, trial, [meter]);
-  const { report } = meter;
+  const report = reportOn(core, scenario, trials ?? 1);
   for (const line of values.json ? [jsonLine({ seed: scenario.seed, ...report })] : reportLines(report))
     await print(line);
   return 0;

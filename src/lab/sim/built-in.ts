@@ -14,6 +14,16 @@ const press = (at: number, radios: string, hold: number, spread?: number): objec
   ...(spread ? { spread } : {}),
 });
 
+/** An hour of eight equal users. */
+export const SHIFT = { duration: 3_600_000, radios: [{ name: "crew", count: 8 }], users: {} };
+
+/** The channels on which the table measures a shift. */
+export const SHIFT_CHANNELS = {
+  line: { range: { line: 4 } },
+  fades: { fades: { length: 1500, between: 10_000 } },
+  sidelink: { fades: { length: 800, between: 10_000 }, channel: { loss: 0.1, period: 40, delay: 10 }, dtx: {} },
+};
+
 const SCENARIOS: Record<string, { description: string; [key: string]: unknown }> = {
   conversation: {
     description: "A talker, a queued radio, a hand-over and an emergency, on a clean channel",
@@ -86,6 +96,21 @@ const SCENARIOS: Record<string, { description: string; [key: string]: unknown }>
       { name: "listener", count: 270 },
     ],
     events: [press(100, "engine", 5000, 1000)],
+  },
+  shift: {
+    description: "An hour of 8 users in a line, who each hear those up to 4 places away",
+    ...SHIFT,
+    ...SHIFT_CHANNELS.line,
+  },
+  "fading-shift": {
+    description: "An hour of 8 users whose links each fade for 1.5 s in 11.5 s",
+    ...SHIFT,
+    ...SHIFT_CHANNELS.fades,
+  },
+  "sidelink-shift": {
+    description: "An hour of 8 users with fades of 0.8 s, 10 % loss, DTX and a period of 40 ms",
+    ...SHIFT,
+    ...SHIFT_CHANNELS.sidelink,
   },
 };
 

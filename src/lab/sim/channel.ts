@@ -1,8 +1,10 @@
 import type { Agenda } from "./agenda.js";
+import type { Fades } from "./fades.js";
 import type { Random } from "./random.js";
+import type { InRange } from "./range.js";
 import type { Conditions } from "./scenario.js";
 
-const CLEAN: Required<Conditions> = { delay: 5, jitter: 0, loss: 0, burst: 1, duplicates: 0 };
+const CLEAN: Required<Conditions> = { delay: 5, period: 0, jitter: 0, loss: 0, burst: 1, duplicates: 0 };
 
 /** The air between `size` radios, numbered from 0. Each link loses, delays and repeats packets by itself. */
 export class Channel {
@@ -10,12 +12,16 @@ export class Channel {
   /** By link. */
   private readonly isCut: Uint8Array;
   private readonly lostLast: Uint8Array;
+  private readonly start: number;
 
   constructor(
     private readonly size: number,
     private readonly agenda: Agenda,
     private readonly random: Random,
+    private readonly inRange: InRange = () => true,
+    private readonly fades?: Fades,
   ) {
+    this.start = agenda.now;
     this.isCut = new Uint8Array(size * size);
     this.lostLast = new Uint8Array(size * size);
   }
@@ -35,22 +41,34 @@ export class Channel {
   }
 
   reaches(from: number, to: number): boolean {
-    return from !== to && !this.isCut[from * this.size + to];
+    if (from === to || this.isCut[from * this.size + to] || !this.inRange(from, to)) return false;
+    return !this.fades?.at(this.agenda.now, from, to).isFaded;
+  }
+
+  /** When a fade next begins or ends on a link from this radio; Infinity if none does. */
+  nextFade(from: number): number {
+    const { fades, agenda } = this;
+    let next = Infinity;
+    for (let to = 0; fades && to < this.size; to++) {
+      if (to !== from) next = Math.min(next, fades.at(agenda.now, from, to).until);
+    }
+    return next;
   }
 
   /** Calls `arrive` whenever a copy of the packet reaches a radio. */
   broadcast(from: number, arrive: (to: number) => void): void {
     const { agenda, random } = this;
-    const { delay, jitter, duplicates } = this.conditions;
+    const { delay, period, jitter, duplicates } = this.conditions;
+    const soonest = delay + (period && period - ((agenda.now - this.start) % period));
     const onTime: number[] = [];
     for (let to = 0; to < this.size; to++) {
       if (!this.reaches(from, to) || this.loses(from * this.size + to)) continue;
       const late = random.upTo(jitter);
-      if (late) agenda.after(delay + late, () => arrive(to));
+      if (late) agenda.after(soonest + late, () => arrive(to));
       else onTime.push(to);
-      if (random.chance(duplicates)) agenda.after(delay + late + 1 + random.upTo(delay + jitter), () => arrive(to));
+      if (random.chance(duplicates)) agenda.after(soonest + late + 1 + random.upTo(delay + jitter), () => arrive(to));
     }
-    agenda.after(delay, () => onTime.forEach((to) => arrive(to)));
+    agenda.after(soonest, () => onTime.forEach((to) => arrive(to)));
   }
 
   /** Gilbert's two-state model: `loss` of all packets are lost, in runs of `burst` on average. */

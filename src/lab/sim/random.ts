@@ -17,6 +17,16 @@ export class Random {
     return max && Math.floor((this.uint32() / 2 ** 32) * (max + 1));
   }
 
+  /** Whole, and exponentially distributed but for the rounding. */
+  exponential(mean: number): number {
+    return Math.round(-mean * Math.log((this.uint32() + 1) / 2 ** 32));
+  }
+
+  /** One of many unrelated generators. Making it draws nothing from this one. */
+  branch(number: number): Random {
+    return new Random(this.state, number);
+  }
+
   chance(probability: number): boolean {
     return probability > 0 && this.uint32() < probability * 2 ** 32;
   }

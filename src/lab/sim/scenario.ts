@@ -23,8 +23,11 @@ import {
 export const MOST_RADIOS = 1000;
 const MOST_EVENTS = 10_000;
 const DAY = 86_400_000;
+/** One frame of speech, and the seven that AMR-WB's encoder sends after it before it pauses. */
+export const SHORTEST_SPURT = 160;
 
 const time = integer(0, DAY);
+const span = integer(1, DAY);
 const share = decimal(0, 1);
 
 /** A name becomes a file name. */
@@ -38,10 +41,45 @@ const names: Check<string[]> = (value, key) =>
 
 const conditionShape = {
   delay: optional(integer(1, 60_000)),
+  period: optional(integer(0, 60_000)),
   jitter: optional(integer(0, 60_000)),
   loss: optional(share),
   burst: optional(decimal(1, 10_000)),
   duplicates: optional(share),
+};
+
+const rangeRecord = record({
+  line: optional(integer(1, MOST_RADIOS)),
+  groups: optional(list(names, MOST_RADIOS)),
+});
+
+const range: typeof rangeRecord = (value, key) => {
+  const checked = rangeRecord(value, key);
+  return checked.line || checked.groups ? checked : refuse(key, value, 'an object with "line" or "groups"');
+};
+
+const fading = record({ length: span, between: span, independent: withDefault(boolean, false) });
+
+const dtx = record({
+  spurt: withDefault(integer(SHORTEST_SPURT, DAY), 1000),
+  pause: withDefault(span, 600),
+  interval: withDefault(time, 160),
+});
+
+const habitsRecord = record({
+  radios: withDefault(names, "all"),
+  idle: withDefault(span, 40_000),
+  shortestTalk: withDefault(span, 2000),
+  longestTalk: withDefault(span, 8000),
+  reaction: withDefault(span, 400),
+  patience: withDefault(span, 25_000),
+});
+
+const habits: typeof habitsRecord = (value, key) => {
+  const checked = habitsRecord(value, key);
+  const { shortestTalk, longestTalk } = checked;
+  if (shortestTalk > longestTalk) refuse(`${key}.shortestTalk`, shortestTalk, `at most longestTalk, ${longestTalk}`);
+  return checked;
 };
 
 const radioEntry = record({
@@ -72,7 +110,10 @@ const ACTIONS = {
 };
 type ActionName = keyof typeof ACTIONS;
 
-const timing = { at: time, spread: optional(time), every: optional(integer(1, DAY)) };
+const AIR_ACTIONS = ["partition", "cut", "heal", "channel"] as const;
+type AirAction = (typeof AIR_ACTIONS)[number];
+
+const timing = { at: time, spread: optional(time), every: optional(span) };
 const actionName = oneOf(Object.keys(ACTIONS) as ActionName[]);
 
 type Values<Shape> = { [Key in keyof Shape]: Checked<Shape[Key]> };
@@ -90,13 +131,20 @@ const scenarioRecord = record({
   description: optional(text(0, 1000)),
   seed: withDefault(uint32, 1),
   clock: withDefault(integer(0, 2 ** 40), 0),
-  duration: integer(1, DAY),
+  duration: span,
   channel: withDefault(record(conditionShape), {}),
+  range: optional(range),
+  fades: optional(fading),
+  dtx: optional(dtx),
   radios: list(radioEntry, MOST_RADIOS),
+  users: optional(habits),
   events: withDefault(list(event, MOST_EVENTS), []),
 });
 
 export type Conditions = Checked<typeof scenarioRecord>["channel"];
+export type Fading = Checked<typeof fading>;
+export type Dtx = Checked<typeof dtx>;
+export type Habits = Checked<typeof habits>;
 export type RadioSetup = Omit<Checked<typeof radioEntry>, "count">;
 
 /** A checked scenario, in which each radio stands by itself and events name single radios. */
@@ -143,8 +191,16 @@ export const checkScenario: Check<Scenario> = (value, key) => {
     if ("radios" in entry) entry.radios = resolve(entry.radios, `events[${index}].radios`);
     if ("to" in entry) entry.to = resolve(entry.to, `events[${index}].to`);
   });
+  const { range, users } = scenario;
+  if (range?.groups) range.groups = range.groups.map((group, index) => resolve(group, `range.groups[${index}]`));
+  if (users) users.radios = resolve(users.radios, "users.radios");
   return { ...scenario, radios };
 };
+
+/** Whether the event is about the channel, and not something that radios do. */
+export function changesAir(event: ScenarioEvent): event is Extract<ScenarioEvent, { do: AirAction }> {
+  return AIR_ACTIONS.some((action) => action === event.do);
+}
 
 /** The same call with every radio limited to the standard's transitions. */
 export function standardOnly(scenario: Scenario): Scenario {

@@ -3,9 +3,13 @@ import type { RadioInput } from "../../core/radio-inputs.js";
 import type { Outcome } from "../../core/radio.js";
 import { Agenda } from "./agenda.js";
 import { Channel } from "./channel.js";
+import { Fades } from "./fades.js";
 import { Random } from "./random.js";
-import type { Scenario, ScenarioEvent } from "./scenario.js";
+import { rangeOf } from "./range.js";
+import { type Habits, type Scenario, type ScenarioEvent, changesAir } from "./scenario.js";
 import { type Packet, Station, type Surroundings } from "./station.js";
+import { User } from "./user.js";
+import { Voice } from "./voice.js";
 
 /** What an observer may look at. */
 export interface Call {
@@ -18,6 +22,7 @@ export interface Observer {
   /** A radio took an input. */
   handled?(call: Call, station: Station, input: RadioInput, outcome: Outcome): void;
   sent?(call: Call, station: Station, packet: Packet): void;
+  /** Links were cut or healed, or a fade began or ended on a link from a radio with permission. */
   linksChanged?(call: Call): void;
   ended?(call: Call): void;
 }
@@ -25,8 +30,11 @@ export interface Observer {
 /** Separate streams keep SSRCs and presses the same when the radios' traffic differs, so that modes compare fairly. */
 enum Stream {
   Radios,
-  Users,
+  Spreads,
   Air,
+  Fades,
+  Voices,
+  Users,
 }
 
 class Simulation implements Call, Surroundings {
@@ -34,7 +42,8 @@ class Simulation implements Call, Surroundings {
   readonly random: Random;
   readonly channel: Channel;
   readonly stations: Station[];
-  private readonly users: Random;
+  private readonly spreads: Random;
+  private readonly users = new Map<Station, User>();
   private readonly byName: Map<string, Station>;
 
   constructor(
@@ -42,11 +51,16 @@ class Simulation implements Call, Surroundings {
     private readonly scenario: Scenario,
     private readonly observers: readonly Observer[],
   ) {
-    this.agenda = new Agenda(scenario.clock);
-    this.random = new Random(scenario.seed, Stream.Radios);
-    this.users = new Random(scenario.seed, Stream.Users);
-    this.channel = new Channel(scenario.radios.length, this.agenda, new Random(scenario.seed, Stream.Air));
-    this.stations = scenario.radios.map((setup, index) => new Station(index, setup, this));
+    const { seed, clock, radios, dtx } = scenario;
+    const fades = scenario.fades && new Fades(scenario.fades, radios.length, clock, new Random(seed, Stream.Fades));
+    const voices = new Random(seed, Stream.Voices);
+    this.agenda = new Agenda(clock);
+    this.random = new Random(seed, Stream.Radios);
+    this.spreads = new Random(seed, Stream.Spreads);
+    this.channel = new Channel(radios.length, this.agenda, new Random(seed, Stream.Air), rangeOf(scenario), fades);
+    this.stations = radios.map(
+      (setup, index) => new Station(index, setup, this, dtx && new Voice(dtx, voices.branch(index))),
+    );
     this.byName = new Map(this.stations.map((station) => [station.name, station]));
   }
 
@@ -55,19 +69,24 @@ class Simulation implements Call, Surroundings {
   }
 
   run(): void {
-    const { clock, duration, channel, events } = this.scenario;
+    const { clock, duration, channel, events, users } = this.scenario;
     const isAtStart = (event: ScenarioEvent): boolean => event.at === 0 && !event.spread && !event.every;
     const setsTheScene = events.filter((event) => isAtStart(event) && ["partition", "cut"].includes(event.do));
     this.channel.change(channel);
     for (const event of setsTheScene) this.changeAir(event);
     for (const station of this.stations) station.join(station.isOriginator);
     for (const event of events) if (!setsTheScene.includes(event)) this.plan(event, clock + event.at);
+    if (users) this.startShift(users);
     this.agenda.runUntil(clock + duration);
     for (const observer of this.observers) observer.ended?.(this);
   }
 
   handled(station: Station, input: RadioInput, outcome: Outcome): void {
     for (const observer of this.observers) observer.handled?.(this, station, input, outcome);
+    for (const event of outcome.events) {
+      this.users.get(station)?.hear(event);
+      if (event.event === "go-ahead") this.watchFades(station);
+    }
   }
 
   transmit(station: Station, packet: Packet): void {
@@ -75,10 +94,30 @@ class Simulation implements Call, Surroundings {
     this.channel.broadcast(station.index, (to) => this.stations[to]?.take(packet));
   }
 
-  private plan(event: ScenarioEvent, time: number): void {
-    const soon = (action: () => void): void => this.agenda.after(this.users.upTo(event.spread ?? 0), action);
+  private startShift(habits: Habits): void {
+    const random = new Random(this.scenario.seed, Stream.Users);
+    for (const station of this.named(habits.radios)) {
+      const user = new User(station, habits, this.agenda, random.branch(station.index));
+      this.users.set(station, user);
+      user.rest();
+    }
+  }
+
+  /** Only a talker's links are watched, since a crowd has too many to put them all on the agenda. */
+  private watchFades(talker: Station): void {
+    const time = this.channel.nextFade(talker.index);
+    if (time === Infinity) return;
     this.agenda.at(time, () => {
-      if (event.do === "partition" || event.do === "cut" || event.do === "heal" || event.do === "channel") {
+      if (talker.radio.state !== "has-permission") return;
+      this.linksChanged();
+      this.watchFades(talker);
+    });
+  }
+
+  private plan(event: ScenarioEvent, time: number): void {
+    const soon = (action: () => void): void => this.agenda.after(this.spreads.upTo(event.spread ?? 0), action);
+    this.agenda.at(time, () => {
+      if (changesAir(event)) {
         soon(() => this.changeAir(event));
       } else {
         for (const station of this.named(event.radios)) soon(() => this.act(station, event));
@@ -121,6 +160,10 @@ class Simulation implements Call, Surroundings {
       this.channel.cut(inside, outside);
       this.channel.cut(outside, inside);
     }
+    this.linksChanged();
+  }
+
+  private linksChanged(): void {
     for (const observer of this.observers) observer.linksChanged?.(this);
   }
 
@@ -143,4 +186,8 @@ export function simulate(core: RadioCore, scenario: Scenario, observers: readonl
 export function* trialsOf(scenario: Scenario, count: number): Generator<Scenario> {
   const seeds = new Random(scenario.seed);
   for (let trial = 0; trial < count; trial++) yield { ...scenario, seed: trial ? seeds.uint32() : scenario.seed };
+}
+
+export function runTrials(core: RadioCore, scenario: Scenario, count: number, observers: readonly Observer[]): void {
+  for (const trial of trialsOf(scenario, count)) simulate(core, trial, observers);
 }

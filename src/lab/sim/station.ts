@@ -1,4 +1,4 @@
-// A simulated handset: the shipped core, a user, and a microphone that gives a packet every 20 ms.
+// A simulated handset: the shipped core, a button, and a microphone that gives a frame every 20 ms.
 
 import type { RadioConfig } from "../../core/radio-config.js";
 import type { RadioCore } from "../../core/radio-core.js";
@@ -8,6 +8,7 @@ import { FRAME_MS } from "../../media/pcm.js";
 import type { Agenda } from "./agenda.js";
 import type { Random } from "./random.js";
 import type { RadioSetup } from "./scenario.js";
+import type { Voice } from "./voice.js";
 
 /** Every receiver is given the very object that was sent. */
 export type Packet = Extract<RadioInput, { in: "media" | "datagram" }>;
@@ -40,6 +41,7 @@ export class Station {
     readonly index: number,
     { name, originator, ...settings }: RadioSetup,
     private readonly world: Surroundings,
+    private readonly voice?: Voice,
   ) {
     this.name = name;
     this.isOriginator = originator ?? false;
@@ -72,16 +74,22 @@ export class Station {
     if (input === MEDIA_SENT && !outcome.muted) world.transmit(this, { in: "media", ssrc: radio.ssrc });
     for (const event of outcome.events) {
       if (event.event === "send") world.transmit(this, { in: "datagram", datagram: event.datagram });
-      if (event.event === "go-ahead") this.speak(++this.burst, 0);
+      if (event.event === "go-ahead") this.startSpeaking();
       if (event.event === "ssrc-collision") this.take({ in: "ssrc", ssrc: world.random.uint32() });
     }
     this.setAlarm();
   }
 
+  private startSpeaking(): void {
+    this.voice?.startSpurt(this.world.agenda.now);
+    this.speak(++this.burst, 0);
+  }
+
   private speak(burst: number, delay: number): void {
     this.world.agenda.after(delay, () => {
       if (burst !== this.burst || this.radio.state !== "has-permission") return;
-      if (this.wantsToTalk && !this.isPaused) this.take(MEDIA_SENT);
+      const hasPacket = this.voice?.sends(this.world.agenda.now) ?? true;
+      if (hasPacket && this.wantsToTalk && !this.isPaused) this.take(MEDIA_SENT);
       this.speak(burst, FRAME_MS);
     });
   }

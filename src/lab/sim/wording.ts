@@ -1,6 +1,7 @@
 // The simulator's results as lines for people.
 
 import type { Report } from "./meter.js";
+import type { Shift } from "./shift.js";
 import { MODES } from "./situations.js";
 import type { Figure } from "./table.js";
 import type { Spread } from "./tally.js";
@@ -15,7 +16,18 @@ function times({ mean, median, p99, max }: Spread): string {
   return `mean ${mean} ms, median ${median} ms, 99th percentile ${p99} ms, longest ${max} ms`;
 }
 
-export function reportLines(report: Report): string[] {
+const hundredths = (value: number): number => Math.round(100 * value) / 100;
+
+function shiftLines({ turns, cleanTurns, turnsKept, cutOffs, talkTime, doubleTalk, played }: Shift): string[] {
+  return [
+    `shift turns     ${turns}, or ${percent(turnsKept)} of the ${cleanTurns} on a clean channel`,
+    `shift cut-offs  ${hundredths(cutOffs)} in 100 turns`,
+    `shift talk      ${Math.round(talkTime / 1000)} s, of which ${percent(doubleTalk)} double talk`,
+    `shift speech    ${percent(played)} of what arrived was played`,
+  ];
+}
+
+export function reportLines(report: Report & { shift?: Shift }): string[] {
   const { trials, presses, denied, overridden, accessTime, doubleTalk, mostTalkers, speech } = report;
   const clashes = `in ${doubleTalk.count} of ${trials} trials, up to ${mostTalkers} talkers: ${times(doubleTalk)}`;
   const heard = `${percent(speech.played / speech.could)} played, ${percent(speech.arrived / speech.could)} arrived`;
@@ -25,6 +37,7 @@ export function reportLines(report: Report): string[] {
     `double talk     ${doubleTalk.count ? clashes : "none"}`,
     `speech heard    ${speech.could ? heard : "none"}`,
     `packets sent    ${speech.sent} of speech, ${report.floorMessages} of floor control`,
+    ...(report.shift ? shiftLines(report.shift) : []),
   ];
 }
 
