@@ -1,13 +1,14 @@
 import { jsonLine } from "../core/printable.js";
 import type { RadioCore } from "../core/radio-core.js";
 import { builtInScenarios, loadScenario } from "../lab/sim/built-in.js";
+import { meetsTarget } from "../lab/sim/figures.js";
 import { writeCall } from "../lab/sim/files.js";
 import { Meter, type Report } from "../lab/sim/meter.js";
 import { type Scenario, standardOnly } from "../lab/sim/scenario.js";
 import { measureShift } from "../lab/sim/shift.js";
 import { runTrials } from "../lab/sim/simulate.js";
 import { MODES } from "../lab/sim/situations.js";
-import { SITUATIONS, measure, meetsTarget } from "../lab/sim/table.js";
+import { SITUATIONS, TRIALS_IN_A_SHIFT, judgedModes, measure } from "../lab/sim/table.js";
 import { figureLine, reportLines, tableHead } from "../lab/sim/wording.js";
 import { loadRadioCore } from "../modules.js";
 import { UsageError, parseFlags, print, required, wholeNumber } from "./command.js";
@@ -26,7 +27,8 @@ SCENARIO is a file (see docs/simulator.md), - for standard input, or one of:
 ${[...builtInScenarios].map(([name, { description }]) => `  ${name.padEnd(16)}${description}`).join("\n")}
 
   --seed N      the same seed gives the same result (default: the scenario's, or 1)
-  --trials N    how many calls to run (default: 1, and ${TABLE_TRIALS} for each cell of the table)
+  --trials N    how many calls to run (default: 1, and ${TABLE_TRIALS} for each cell of the table,
+                where a shift of an hour counts as ${TRIALS_IN_A_SHIFT})
   --standard    turn the extensions off in every radio
   --out DIR     write the first trial's call.pcap, and a trace NAME.jsonl for each radio
   --json        print JSON lines
@@ -60,7 +62,7 @@ async function printTable(core: RadioCore, trials: number, seed: number, json: b
     const columns = MODES.map((mode) => measure(core, situation, mode, trials, seed));
     for (const [index, figure] of situation.figures.entries()) {
       const values = columns.map((column) => column[index] ?? NaN);
-      const met = values.every((value, column) => MODES[column] === "standard" || meetsTarget(figure, value));
+      const met = judgedModes(situation).every((mode) => meetsTarget(figure, values[MODES.indexOf(mode)] ?? NaN));
       if (!met) status = 1;
       const byMode = Object.fromEntries(MODES.map((mode, column) => [mode, values[column]]));
       const { label, unit, target } = figure;

@@ -1,31 +1,37 @@
 import { describe, expect, it } from "vitest";
-import { SITUATIONS, measure, meetsTarget } from "../../src/lab/sim/table.js";
+import { meetsTarget } from "../../src/lab/sim/figures.js";
+import { SITUATIONS, judgedModes, measure } from "../../src/lab/sim/table.js";
 import { loadRadioCore } from "../../src/modules.js";
 
 const core = await loadRadioCore();
-/** Enough that one failed trial does not decide a target of 99.9 % or 99 %. */
-const TRIALS: Record<string, number> = { contention: 2000, "heavy-contention": 400 };
+/** Enough that one failed trial does not decide a target of 99.9 % or 99 %. The others get 200, or two shifts. */
+const TRIALS: Record<string, number> = {
+  contention: 2000,
+  "heavy-contention": 400,
+  mayday: 5000,
+  "standard-mayday": 1000,
+};
 const SEED = Number(process.env.SEED ?? 24380);
 
 describe.each(SITUATIONS)("$title", (situation) => {
-  it.each(["extended", "mixed"] as const)("%s radios meet the targets", (mode) => {
+  it.each(judgedModes(situation))("%s radios meet the targets", (mode) => {
     const values = measure(core, situation, mode, TRIALS[situation.name] ?? 200, SEED);
     const figures = situation.figures.map((figure, index) => ({ ...figure, value: values[index]! }));
     expect(figures.filter((figure) => !meetsTarget(figure, figure.value))).toEqual([]);
   });
 });
 
+const standard = (name: string, trials: number) =>
+  measure(
+    core,
+    SITUATIONS.find((situation) => situation.name === name)!,
+    "standard",
+    trials,
+    SEED,
+  );
+
 // The baselines were measured on NIST's ns-3 model, with the same timers, delay and loss.
 describe("the standard's machine fails as the baselines say", () => {
-  const standard = (name: string, trials: number) =>
-    measure(
-      core,
-      SITUATIONS.find((situation) => situation.name === name)!,
-      "standard",
-      trials,
-      SEED,
-    );
-
   it("5 radios: double talk in 8 % of trials, for 4.9 s", () => {
     const [share, mean] = standard("contention", 1000);
     expect(Math.abs(share! - 0.08)).toBeLessThan(0.03);
@@ -43,4 +49,19 @@ describe("the standard's machine fails as the baselines say", () => {
   it("a missed end: T203", () => expect(standard("missed-end", 50)[0]).toBeCloseTo(4000, -2));
   it("an emergency during a hand-over: denied", () => expect(standard("emergency", 50)[0]).toBe(0));
   it("an idle floor: 120 ms", () => expect(standard("idle-floor", 50)).toEqual([120]));
+});
+
+// The baselines are those against which the targets were set. Three hours are a small sample, hence the margin.
+describe("the standard's machine, when radios are out of range or fade", () => {
+  it.each([
+    ["line-shift", 0.142],
+    ["fading-shift", 0.1],
+    ["sidelink-shift", 0.07],
+  ])("%s: has double talk near %f of the time, and cuts nobody off", (name, baseline) => {
+    const [doubleTalk, cutOffs] = standard(name, 300);
+    expect(Math.abs(doubleTalk! - baseline)).toBeLessThan(0.035);
+    expect(cutOffs).toBe(0);
+  });
+
+  it("mutes a mayday", () => expect(standard("mayday", 200)[0]).toBeLessThan(0.05));
 });

@@ -8,9 +8,15 @@ import type { Station } from "./station.js";
 export class History implements Observer {
   readonly entries: { t: number; station: Station; event: RadioEvent }[] = [];
   stations: readonly Station[] = [];
+  /** For each listener, when it first played a packet of each SSRC. */
+  private readonly played = new Map<string, Map<number | undefined, number>>();
   private end = 0;
 
-  handled({ now: t }: Call, station: Station, _: RadioInput, { events }: Outcome): void {
+  handled({ now: t }: Call, station: Station, input: RadioInput, { events, muted }: Outcome): void {
+    if (input.in === "media" && !muted) {
+      const times = this.played.get(station.name) ?? new Map<number | undefined, number>();
+      if (!times.has(input.ssrc)) this.played.set(station.name, times.set(input.ssrc, t));
+    }
     for (const event of events) if (event.event !== "send") this.entries.push({ t, station, event });
   }
 
@@ -28,6 +34,11 @@ export class History implements Observer {
     const matches = (event: Record<string, unknown>): boolean =>
       Object.entries(values).every(([key, value]) => event[key] === value);
     return this.entries.find(({ station, event }) => station.name === name && matches(event))?.t ?? Infinity;
+  }
+
+  /** When the listener first played a packet of the talker's; Infinity if never. */
+  firstPlayed(listener: string, talker: string): number {
+    return this.played.get(listener)?.get(this.ssrcOf(talker)) ?? Infinity;
   }
 
   /** The names of those with permission, from each change on. */

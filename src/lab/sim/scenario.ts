@@ -50,7 +50,7 @@ const conditionShape = {
 
 const rangeRecord = record({
   line: optional(integer(1, MOST_RADIOS)),
-  groups: optional(list(names, MOST_RADIOS)),
+  groups: optional(list(list(name, MOST_RADIOS), MOST_RADIOS)),
 });
 
 const range: typeof rangeRecord = (value, key) => {

@@ -22,7 +22,7 @@ export interface Observer {
   /** A radio took an input. */
   handled?(call: Call, station: Station, input: RadioInput, outcome: Outcome): void;
   sent?(call: Call, station: Station, packet: Packet): void;
-  /** Links were cut or healed, or a fade began or ended on a link from a radio with permission. */
+  /** Links were cut or healed, a radio died or came back, or a talker's link faded or recovered. */
   linksChanged?(call: Call): void;
   ended?(call: Call): void;
 }
@@ -143,9 +143,11 @@ class Simulation implements Call, Surroundings {
         station.isPaused = event.do === "pause";
         return;
       case "crash":
-        return station.crash();
+        station.crash();
+        return this.linksChanged();
       case "restart":
-        return station.join(false);
+        station.join(false);
+        return this.linksChanged();
     }
   }
 

@@ -173,3 +173,42 @@ export const idleFloor: Draw = (random, mode) => {
     measure: (history) => ({ wait: history.first("talker", { event: "go-ahead" }) - at }),
   };
 };
+
+/** The talker's call type, and the higher one of the radio that it cannot hear. */
+const MAYDAYS = [
+  ["normal", "emergency"],
+  ["normal", "imminent-peril"],
+  ["imminent-peril", "emergency"],
+] as const;
+
+/** No DTX, comfort noise in the pauses, and nothing in them. */
+const VOICES = [undefined, {}, { interval: 0 }];
+
+export function mayday(isCallerStandard: boolean): Draw {
+  return (random, mode) => {
+    const { ours, theirs } = cast(random, mode);
+    const [lower, higher] = MAYDAYS[random.upTo(MAYDAYS.length - 1)] ?? [];
+    const at = 500 + random.upTo(1999);
+    return {
+      scenario: {
+        duration: at + 2000,
+        channel: { loss: 0.2 },
+        range: { line: 1 },
+        dtx: VOICES[random.upTo(VOICES.length - 1)],
+        radios: [
+          { name: "a", ...theirs, callType: lower },
+          { name: "b", ...ours },
+          { name: "c", ...ours, callType: higher, ...(isCallerStandard ? { standard: true } : {}) },
+        ],
+        events: [
+          { at: 0, spread: 20, do: "ptt-down", radios: "a" },
+          { at, do: "ptt-down", radios: "c" },
+        ],
+      },
+      measure: (history) => {
+        const wait = history.firstPlayed("b", "c") - at;
+        return { wait, inTime: wait <= 300 };
+      },
+    };
+  };
+}

@@ -1,9 +1,12 @@
 // The table that compares the standard's machine with the extensions.
 
 import type { RadioCore } from "../../core/radio-core.js";
+import { SHIFT, SHIFT_CHANNELS } from "./built-in.js";
+import { type Figure, always, longest, sumUp } from "./figures.js";
 import { History } from "./history.js";
 import { Random } from "./random.js";
 import { checkScenario } from "./scenario.js";
+import { measureShift } from "./shift.js";
 import { simulate } from "./simulate.js";
 import {
   type Draw,
@@ -12,41 +15,34 @@ import {
   contention,
   emergency,
   idleFloor,
+  mayday,
   merge,
   missedEnd,
   quietTalker,
 } from "./situations.js";
 
-export interface Figure {
-  label: string;
-  /** The key in a trial's figures, and how to sum it up over the trials. */
-  of: string;
-  as: "share" | "mean" | "max";
-  unit?: "ms";
-  /** What the extended and mixed modes must reach. */
-  target?: { atMost: number } | { atLeast: number };
-}
+/** Short calls that `draw` makes up, or a working shift with the scenario keys in `shift`. */
+export type Situation = { name: string; title: string; figures: Figure[] } & ({ draw: Draw } | { shift: object });
 
-export interface Situation {
-  name: string;
-  title: string;
-  figures: Figure[];
-  draw: Draw;
-}
+type Result = ReturnType<Trial["measure"]>;
 
-const longest = (label: string, of: string, atMost?: number): Figure => ({
-  label,
-  of,
-  as: "max",
-  unit: "ms",
-  ...(atMost === undefined ? {} : { target: { atMost } }),
-});
-const always = (label: string, of: string, atLeast: number = 1): Figure => ({
-  label,
-  of,
-  as: "share",
-  target: { atLeast },
-});
+/** A shift lasts an hour, so one run of it stands for this many trials. */
+export const TRIALS_IN_A_SHIFT = 100;
+
+/** The places of a mixed shift's standard-only radios: one in the midst of a line, and one at its end. */
+const VISITORS = [2, 7];
+
+const SHIFT_FIGURES: Figure[] = [
+  { label: "double talk, of talk time", of: "doubleTalk", as: "share", target: { atMost: 0.005 } },
+  { label: "turns cut off", of: "cutOffs", as: "mean", unit: "in 100", target: { atMost: 1 } },
+  always("speech played, of what arrives", "played", 0.995),
+  always("turns, of those on a clean channel", "turnsKept", 0.9),
+];
+
+const maydayFigures = (atLeast: number): Figure[] => [
+  always("B plays C within 300 ms", "inTime", atLeast),
+  longest("until B plays C, longest", "wait"),
+];
 
 export const SITUATIONS: Situation[] = [
   {
@@ -106,22 +102,61 @@ export const SITUATIONS: Situation[] = [
     draw: idleFloor,
     figures: [longest("access time, longest", "wait", 120)],
   },
+  {
+    name: "mayday",
+    title: "A talks, and C, out of its range, has an emergency; B hears both, 20 % loss",
+    draw: mayday(false),
+    figures: maydayFigures(0.999),
+  },
+  {
+    name: "standard-mayday",
+    title: "The same with C standard-only",
+    draw: mayday(true),
+    // All four of C's floor messages are lost in 0.16 % of trials, and its speech does not show its rank.
+    figures: maydayFigures(0.99),
+  },
+  {
+    name: "line-shift",
+    title: "A shift in a line, where each hears those up to 4 places away",
+    shift: SHIFT_CHANNELS.line,
+    figures: SHIFT_FIGURES,
+  },
+  {
+    name: "fading-shift",
+    title: "A shift in which each link fades for 1.5 s in 11.5 s",
+    shift: SHIFT_CHANNELS.fades,
+    figures: SHIFT_FIGURES,
+  },
+  {
+    name: "sidelink-shift",
+    title: "A shift with fades of 0.8 s in 10.8 s, 10 % loss, DTX and a period of 40 ms",
+    shift: SHIFT_CHANNELS.sidelink,
+    figures: SHIFT_FIGURES,
+  },
 ];
 
-function sumUp(values: number[], as: Figure["as"]): number {
-  if (as === "max") return values.reduce((most, value) => Math.max(most, value), 0);
-  return values.length && values.reduce((sum, value) => sum + value) / values.length;
+function runCall(core: RadioCore, draw: Draw, mode: Mode, random: Random): Result {
+  const trial = draw(random, mode);
+  const history = new History();
+  simulate(core, checkScenario({ version: 1, seed: random.uint32(), ...trial.scenario }, ""), [history]);
+  return trial.measure(history);
+}
+
+function runShifts(core: RadioCore, keys: object, mode: Mode, runs: number, seed: number): Result {
+  const scenario = checkScenario({ version: 1, seed, ...SHIFT, ...keys }, "");
+  const radios = scenario.radios.map((radio, place) => ({
+    ...radio,
+    standard: mode === "standard" || (mode === "mixed" && VISITORS.includes(place)),
+  }));
+  return { ...measureShift(core, { ...scenario, radios }, runs).shift };
 }
 
 /** The value of each of the situation's figures. A time is Infinity if what it waits for did not happen. */
 export function measure(core: RadioCore, situation: Situation, mode: Mode, trials: number, seed: number): number[] {
-  const results = Array.from({ length: trials }, (_, index): ReturnType<Trial["measure"]> => {
-    const random = new Random(seed, index);
-    const trial = situation.draw(random, mode);
-    const history = new History();
-    simulate(core, checkScenario({ version: 1, seed: random.uint32(), ...trial.scenario }, ""), [history]);
-    return trial.measure(history);
-  });
+  const results =
+    "shift" in situation
+      ? [runShifts(core, situation.shift, mode, Math.ceil(trials / TRIALS_IN_A_SHIFT), seed)]
+      : Array.from({ length: trials }, (_, index) => runCall(core, situation.draw, mode, new Random(seed, index)));
   return situation.figures.map(({ of, as }) =>
     sumUp(
       results.flatMap((result) => (result[of] === undefined ? [] : Number(result[of]))),
@@ -130,6 +165,7 @@ export function measure(core: RadioCore, situation: Situation, mode: Mode, trial
   );
 }
 
-export function meetsTarget({ target }: Figure, value: number): boolean {
-  return !target || ("atMost" in target ? value <= target.atMost : value >= target.atLeast);
+/** The modes that must meet the targets. In a mixed shift, much is up to the standard-only radios. */
+export function judgedModes(situation: Situation): Mode[] {
+  return "shift" in situation ? ["extended"] : ["extended", "mixed"];
 }

@@ -20,8 +20,7 @@ export class TalkMeter implements Observer {
     for (const { event } of events) {
       if (event === "go-ahead") this.startTalking(station);
       if (event === "stop-transmitting") this.talkers.delete(station);
-      // A change of state also shows that a listener died or came back.
-      if (event === "go-ahead" || event === "stop-transmitting" || event === "state") this.linksChanged(call);
+      if (event === "go-ahead" || event === "stop-transmitting") this.linksChanged(call);
     }
   }
 

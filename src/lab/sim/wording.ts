@@ -1,13 +1,13 @@
 // The simulator's results as lines for people.
 
+import type { Figure } from "./figures.js";
 import type { Report } from "./meter.js";
 import type { Shift } from "./shift.js";
 import { MODES } from "./situations.js";
-import type { Figure } from "./table.js";
 import type { Spread } from "./tally.js";
 
 const LABEL_WIDTH = 44;
-const COLUMN_WIDTH = 12;
+const COLUMN_WIDTH = 13;
 
 /** Rounds down, so that only all of the trials make 100 %. */
 const percent = (share: number): string => `${Math.floor(share * 10_000 + 1e-6) / 100} %`;
@@ -16,12 +16,10 @@ function times({ mean, median, p99, max }: Spread): string {
   return `mean ${mean} ms, median ${median} ms, 99th percentile ${p99} ms, longest ${max} ms`;
 }
 
-const hundredths = (value: number): number => Math.round(100 * value) / 100;
-
 function shiftLines({ turns, cleanTurns, turnsKept, cutOffs, talkTime, doubleTalk, played }: Shift): string[] {
   return [
     `shift turns     ${turns}, or ${percent(turnsKept)} of the ${cleanTurns} on a clean channel`,
-    `shift cut-offs  ${hundredths(cutOffs)} in 100 turns`,
+    `shift cut-offs  ${cutOffs.toFixed(1)} in 100 turns`,
     `shift talk      ${Math.round(talkTime / 1000)} s, of which ${percent(doubleTalk)} double talk`,
     `shift speech    ${percent(played)} of what arrived was played`,
   ];
@@ -43,6 +41,7 @@ export function reportLines(report: Report & { shift?: Shift }): string[] {
 
 function valueText({ as, unit }: Figure, value: number): string {
   if (value === Infinity) return "never";
+  if (unit === "in 100") return `${value.toFixed(1)} ${unit}`;
   return as === "share" ? percent(value) : `${Math.round(value)}${unit ? ` ${unit}` : ""}`;
 }
 
