@@ -17,6 +17,15 @@ describe("mcptt sim", () => {
     expect(status).toBe(0);
   });
 
+  it("adds the shift's figures if there are users", () => {
+    const scenario = JSON.stringify({ ...builtInScenarios.get("shift"), duration: 300_000 });
+    expect(mcptt(["sim", "-"], scenario).stdout).toMatch(
+      /shift turns +\d+, or .* on a clean channel\nshift cut-offs .*\nshift talk .* double talk\nshift speech +\d/,
+    );
+    expect(JSON.parse(mcptt(["sim", "--json", "-"], scenario).stdout).shift.turns).toBeGreaterThan(20);
+    expect(report("merge")).not.toHaveProperty("shift");
+  });
+
   it("gives the same result for the same seed, and another for another", () => {
     const first = report("storm", "--seed", "5");
     expect(report("storm", "--seed", "5")).toEqual(first);
@@ -44,10 +53,13 @@ describe("mcptt sim", () => {
     expect(mcptt(["replay", "--events", trace]).stdout).toBe(outputs.join(""));
   });
 
-  it("prints the table for people and as JSON", () => {
-    expect(mcptt(["sim", "--table", "--trials", "5"]).stdout).toMatch(
-      /until one talker, longest +never +\d+ ms +\d+ ms +≤ 100 ms\n/,
-    );
+  it("prints the table for people", () => {
+    const { stdout } = mcptt(["sim", "--table", "--trials", "5"]);
+    expect(stdout).toMatch(/until one talker, longest +never +\d+ ms +\d+ ms +≤ 100 ms\n/);
+    expect(stdout).toMatch(/turns cut off +0\.0 in 100( +\d+\.\d in 100){2} +≤ 1\.0 in 100/);
+  });
+
+  it("prints the table as JSON", () => {
     expect(mcptt(["sim", "--table", "--trials", "2", "--json"]).stdout).toContain(
       '{"situation":"idle-floor","figure":"access time, longest","unit":"ms","standard":120,"extended":120,"mixed":120,"target":{"atMost":120},"met":true}',
     );
@@ -122,12 +134,26 @@ describe("a scenario", () => {
     [{ events: [{ at: 0, do: "crash", radio: "engine" }] }, 'did you mean "events[0].radios"'],
     [{ events: [{ at: 0, do: "cut", radios: "engine" }] }, "events[0].to is missing"],
     [{ events: [{ at: 1001, do: "heal" }] }, "at most the duration, 1000"],
+    [{ channel: { period: -1 } }, "channel.period is -1"],
+    [{ range: {} }, 'range is {}, but must be an object with "line" or "groups"'],
+    [{ range: { line: 0 } }, "range.line is 0"],
+    [{ range: { groups: [["engine-1", "engin-2"]] } }, 'range.groups[0] is "engin-2"'],
+    [{ range: { groups: ["engine-1", "engine-2"] } }, 'range.groups[0] is "engine-1", but must be a list'],
+    [{ fades: { length: 1500 } }, "fades.between is missing"],
+    [{ fades: { length: 1.5, between: 10 } }, "fades.length is 1.5, but must be a whole number"],
+    [{ dtx: true }, "dtx is true, but must be an object"],
+    [{ dtx: { spurt: 20 } }, "dtx.spurt is 20, but must be a whole number from 160"],
+    [{ users: { radios: "engin" } }, 'did you mean "engine"'],
+    [{ users: { idle: 0 } }, "users.idle is 0"],
+    [{ users: { longestTalk: 1000 } }, "users.shortestTalk is 2000, but must be at most longestTalk, 1000"],
   ])("is refused with %j", (change, message) => {
     expect(() => checkScenario({ ...plain, ...change }, "")).toThrow(message);
   });
 
-  it("in docs/simulator.md runs", () => {
-    const [, example] = /```jsonc?\n(.*?)```/s.exec(readFileSync("docs/simulator.md", "utf8"))!;
+  const examples = [...readFileSync("docs/simulator.md", "utf8").matchAll(/```jsonc?\n(.*?)```/gs)];
+
+  it.each([0, 1])("in docs/simulator.md runs: example %i", (index) => {
+    const [, example] = examples[index]!;
     expect(mcptt(["sim", "-"], example)).toMatchObject({ status: 0, stderr: "" });
   });
 });
