@@ -291,6 +291,8 @@ export enum Output {
   AudioSsrc = 16,
   /** Another radio uses our SSRC. Choose a new one at random and set it (RFC 3550, 8.2). */
   SsrcCollision = 17,
+  /** The last Talker has an emergency or imminent peril, or no longer. Value: a CallType. Bytes: as in Talker. */
+  TalkerCallType = 18,
 }
 
 /** The keys of radioSet. Timers (11.1) are in milliseconds; a counter (11.2) is the number of transmissions. */

@@ -40,7 +40,7 @@ export function radioSet(address: usize, key: Setting, value: u32): Status {
 
 /** Starts on an input. Returns true if a timer was due, and fired instead. */
 function timerFires(radio: Session, now: u32): bool {
-  radio.turn.now = now;
+  radio.now = now;
   const timer = radio.timers.expire(now);
   if (timer != NO_TIMER) dispatch(radio, FIRST_TIMER + timer, 0);
   return timer != NO_TIMER;

@@ -5,21 +5,20 @@ export const NOT_FOUND = -1;
 /**
  * Someone who wants the floor. Off the network the bytes are the user ID.
  *
- *   | ssrc | rank | length | 256 bytes |
+ *   | ssrc | rank | length | heardAt | isAway | 256 bytes |
  */
 @unmanaged
 export class Requester {
   ssrc: u32;
   rank: u16;
   length: u16;
-
-  @inline static get size(): i32 {
-    return offsetof<Requester>() + 256;
-  }
+  /** For the extensions of a talker: when it last heard this queued radio, and whether that is out of its reach. */
+  heardAt: u32;
+  isAway: u32;
 
   /** For QueueOf, which cannot reach a static member. */
   @inline get stride(): i32 {
-    return Requester.size;
+    return REQUESTER_SIZE;
   }
 
   @inline get bytes(): usize {
@@ -30,6 +29,7 @@ export class Requester {
     this.ssrc = ssrc;
     this.rank = u16(rank);
     this.length = u16(length);
+    this.heardAt = this.isAway = 0;
     copyBytes(this.bytes, bytes, length);
   }
 
@@ -37,6 +37,8 @@ export class Requester {
     return usize(this.length) == length && sameBytes(this.bytes, bytes, length);
   }
 }
+
+export const REQUESTER_SIZE = i32(offsetof<Requester>()) + 256;
 
 /**
  * Requests in the order in which they will be granted. Only the slot numbers move: the first `length` are in use.
@@ -81,6 +83,10 @@ export class QueueOf<Entry> {
     this.move(index, --this.length);
   }
 
+  putFirst(index: i32): void {
+    this.move(index, 0);
+  }
+
   @inline private slotNumber(index: i32): usize {
     return changetype<usize>(this) + offsetof<QueueOf<Entry>>() + (index << 2);
   }
@@ -98,6 +104,6 @@ export class QueueOf<Entry> {
 @unmanaged
 export class Queue extends QueueOf<Requester> {
   @inline static size(capacity: i32): i32 {
-    return offsetof<Queue>() + capacity * (4 + Requester.size);
+    return offsetof<Queue>() + capacity * (4 + REQUESTER_SIZE);
   }
 }

@@ -11,6 +11,10 @@ import { Message } from "../wire/message";
   return rank & 255;
 }
 
+@inline export function isUrgent(rank: u32): bool {
+  return rank >= rankOf(CallType.ImminentPeril, 0);
+}
+
 /** No Floor Indicator means a normal call. */
 export function callTypeOf(indicator: u32): CallType {
   if (indicator & Indicator.Emergency) return CallType.Emergency;

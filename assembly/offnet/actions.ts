@@ -1,6 +1,6 @@
 // The steps that several off-network transitions share.
 
-import { DenyCause, FieldId, MessageType, Output, Setting, State } from "../abi";
+import { DenyCause, FieldId, Output, Setting, State } from "../abi";
 import { announce, announceTalker, finishTalker, playTalker, stopPlaying } from "../session/listener";
 import { Session } from "../session/session";
 import { sendGranted, sendRelease, sendRequest } from "./messages";
@@ -29,11 +29,11 @@ export function forgetArbitrator(radio: Session): void {
   finishTalker(radio);
 }
 
-@inline export function isArbitrator(radio: Session, ssrc: u32): bool {
+export function isArbitrator(radio: Session, ssrc: u32): bool {
   return radio.hasArbitrator && radio.arbitrator == ssrc;
 }
 
-@inline export function isCandidate(radio: Session, ssrc: u32): bool {
+export function isCandidate(radio: Session, ssrc: u32): bool {
   return radio.hasCandidate && radio.candidate == ssrc;
 }
 
@@ -46,10 +46,7 @@ export function trust(radio: Session, sender: u32): bool {
 }
 
 export function isForMe(radio: Session): bool {
-  const message = radio.message;
-  // Radios disagree on whose User ID a Queue Position Info carries. Only there is Queued User ID the addressee.
-  const byQueuedId = message.has(FieldId.QueuedUserId) && message.type == MessageType.QueuePositionInfo;
-  return radio.isMe(byQueuedId ? FieldId.QueuedUserId : FieldId.UserId);
+  return radio.isMe(radio.message.addressee);
 }
 
 /** Whether the message is for us, from a sender that we trust. */

@@ -6,7 +6,7 @@ import { priorityOf } from "../floor/rank";
 import { Session } from "../session/session";
 import { writeNumber, writeSsrc, writeText } from "../wire/writer";
 
-function writeName(at: usize, id: FieldId, who: Requester): usize {
+export function writeName(at: usize, id: FieldId, who: Requester): usize {
   return writeText(at, id, who.bytes, who.length);
 }
 
@@ -15,17 +15,21 @@ function writeAsker(radio: Session, at: usize, id: FieldId): usize {
   return writeText(at, id, radio.message.bytes(FieldId.UserId), radio.message.length(FieldId.UserId));
 }
 
-function writeQueueInfo(at: usize, position: u32, rank: u32): usize {
+export function writeQueueInfo(at: usize, position: u32, rank: u32): usize {
   return writeNumber(at, FieldId.QueueInfo, (position << 8) | priorityOf(rank));
 }
 
-function sendWithIndicator(radio: Session, type: MessageType, at: usize): void {
-  radio.send(type, writeNumber(at, FieldId.FloorIndicator, radio.indicator));
+function writeIndicator(radio: Session, at: usize): usize {
+  return writeNumber(at, FieldId.FloorIndicator, radio.indicator);
+}
+
+export function writeRequest(radio: Session): usize {
+  const at = writeNumber(radio.outbox.fields, FieldId.Priority, radio.setting(Setting.Priority) << 8);
+  return writeIndicator(radio, writeName(at, FieldId.UserId, radio.me));
 }
 
 export function sendRequest(radio: Session): void {
-  const at = writeNumber(radio.outbox.fields, FieldId.Priority, radio.setting(Setting.Priority) << 8);
-  sendWithIndicator(radio, MessageType.Request, writeName(at, FieldId.UserId, radio.me));
+  radio.send(MessageType.Request, writeRequest(radio));
 }
 
 /** Names the grantee, and hands over the queue. */
@@ -43,14 +47,18 @@ export function sendGranted(radio: Session): void {
     at = writeName(at, FieldId.QueuedUserId, queued);
     at = writeQueueInfo(at, index + 1, queued.rank);
   }
-  sendWithIndicator(radio, MessageType.Granted, at);
+  radio.send(MessageType.Granted, writeIndicator(radio, at));
 }
 
-export function sendTaken(radio: Session): void {
+export function writeTaken(radio: Session): usize {
   let at = writeName(radio.outbox.fields, FieldId.GrantedParty, radio.me);
   at = writeNumber(at, FieldId.PermissionToRequest, u32(!radio.isBroadcast));
   at = writeName(at, FieldId.UserId, radio.me);
-  sendWithIndicator(radio, MessageType.Taken, writeSsrc(at, radio.ssrc));
+  return writeIndicator(radio, writeSsrc(at, radio.ssrc));
+}
+
+export function sendTaken(radio: Session): void {
+  radio.send(MessageType.Taken, writeTaken(radio));
 }
 
 export function sendDeny(radio: Session, cause: DenyCause): void {
@@ -59,7 +67,7 @@ export function sendDeny(radio: Session, cause: DenyCause): void {
 }
 
 export function sendRelease(radio: Session): void {
-  sendWithIndicator(radio, MessageType.Release, writeName(radio.outbox.fields, FieldId.UserId, radio.me));
+  radio.send(MessageType.Release, writeIndicator(radio, writeName(radio.outbox.fields, FieldId.UserId, radio.me)));
 }
 
 export function sendPositionRequest(radio: Session): void {

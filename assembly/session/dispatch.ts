@@ -2,21 +2,21 @@
 
 import { DenyCause, Input, Output, Start, State } from "../abi";
 import { forgetArbitrator } from "../offnet/actions";
-import { extend as extendOffNetwork, settle } from "../offnet/extensions/extend";
+import { handle as handleExtendedOffNetwork } from "../offnet/extensions/states";
 import { handle as handleOffNetwork, startCall as startOffNetwork } from "../offnet/participant";
 import { endMedia } from "../onnet/participant/actions";
-import { extend as extendOnNetwork } from "../onnet/participant/extensions";
+import { handle as handleExtendedOnNetwork } from "../onnet/participant/extensions";
 import { handle as handleOnNetwork, startCall as startOnNetwork } from "../onnet/participant/states";
 import { Mode, Session } from "./session";
 import { On } from "./trigger";
 
 export function dispatch(radio: Session, on: On, sender: u32): void {
   if (radio.mode == Mode.OffNetwork) {
-    const before = radio.state;
-    if (!(radio.isExtended && extendOffNetwork(radio, on, sender))) handleOffNetwork(radio, on, sender);
-    if (radio.isExtended) settle(radio, on, before);
+    if (radio.isExtended) handleExtendedOffNetwork(radio, on, sender);
+    else handleOffNetwork(radio, on, sender);
   } else if (radio.mode == Mode.OnNetwork && radio.state != State.Releasing) {
-    if (!(radio.isExtended && extendOnNetwork(radio, on))) handleOnNetwork(radio, on, sender);
+    if (radio.isExtended) handleExtendedOnNetwork(radio, on, sender);
+    else handleOnNetwork(radio, on, sender);
   } else if (on == On.PttDown) {
     radio.tell(Output.Denied, DenyCause.NoCall);
   }
@@ -28,7 +28,7 @@ function stop(radio: Session, state: State): void {
   forgetArbitrator(radio);
   radio.mode = Mode.NoCall;
   radio.queue.length = 0;
-  radio.hasClaim = radio.dualFloor = radio.overriding = radio.releasesDualFloor = false;
+  radio.dualFloor = radio.overriding = radio.releasesDualFloor = false;
   radio.enter(state, 0);
 }
 
@@ -40,8 +40,9 @@ function startCall(radio: Session, flags: u32): void {
 
   stop(radio, State.StartStop);
   radio.mode = mode;
-  radio.formerTalker = radio.ssrc;
   radio.isOriginator = (flags & Start.Originator) != 0;
+  radio.facts.reset(radio.now, radio.longAgo);
+  radio.roundTrip.reset(radio.now, !radio.isOriginator);
   if (mode == Mode.OnNetwork) startOnNetwork(radio, flags);
   else startOffNetwork(radio);
 

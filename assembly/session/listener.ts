@@ -1,6 +1,6 @@
 // Whom the user is told about, and whose media is played. Each change is reported once.
 
-import { FieldId, Output } from "../abi";
+import { CallType, FieldId, Output } from "../abi";
 import { Session, Told } from "./session";
 
 export function stopPlaying(radio: Session): void {
@@ -12,6 +12,7 @@ export function finishTalker(radio: Session): void {
   stopPlaying(radio);
   if (radio.told != Told.Nothing) radio.tell(Output.TalkerFinished, radio.talker);
   radio.told = Told.Nothing;
+  radio.toldCallType = CallType.Normal;
 }
 
 export function announce(radio: Session, ssrc: u32, name: usize, length: usize): void {

@@ -1,14 +1,13 @@
-// Nearly every input is one more packet from the talker whom we already play, and only restarts a timer or two.
+// Nearly every input is one more packet from the talker whom we already play, and only notes the time.
 // This does just what the machines would do with it, in half the instructions. A test holds the two together.
 
 import { Setting, State } from "../abi";
 import { isArbitrator } from "../offnet/actions";
-import { isLateMedia } from "../offnet/extensions/extend";
+import { isLateMedia } from "../offnet/extensions/knowledge";
 import { Mode, Session } from "./session";
-import { On } from "./trigger";
 
 @inline function restart(radio: Session, timer: Setting): void {
-  radio.timers.start(timer, radio.turn.now + radio.setting(timer));
+  radio.timers.start(timer, radio.now + radio.setting(timer));
 }
 
 /** Returns true if it took the packet, which is then to be played. */
@@ -20,10 +19,10 @@ export function hearSameTalker(radio: Session, sender: u32): bool {
     return true;
   }
 
-  if (!isArbitrator(radio, sender) || sender == radio.ssrc) return false;
+  if (!inline.always(isArbitrator(radio, sender)) || sender == radio.ssrc) return false;
   if (radio.isExtended) {
-    if (inline.always(isLateMedia(radio, On.Media, sender))) return false;
-    if (radio.state == State.PendingRequest) restart(radio, Setting.T902);
+    if (inline.always(isLateMedia(radio, sender))) return false;
+    radio.facts.talkerHeardAt = radio.facts.floorTakenAt = radio.now;
   }
   if (radio.state == State.PendingRequest) radio.transmissions = 1;
   restart(radio, Setting.T203);

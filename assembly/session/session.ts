@@ -1,15 +1,17 @@
 // One radio in one call: the memory that the participants on and off the network share.
 //
 //   scratch: | Outbox | Turn | Message |
-//   state:   | Session | Timers | settings | me: Requester | grantee: Requester | Queue |
+//   state:   | Session | Timers | settings | RoundTrip | Facts | me: Requester | grantee: Requester | Queue |
 
 import { CallKind, CallType, FieldId, Indicator, Limit, MessageRecord, Output, Setting, State } from "../abi";
 import { Outbox } from "../floor/outbox";
-import { Queue, Requester } from "../floor/queue";
+import { Queue, REQUESTER_SIZE, Requester } from "../floor/queue";
 import { indicatorOf, rankOf } from "../floor/rank";
 import { Timers } from "../floor/timers";
 import { Message } from "../wire/message";
-import { SETTING_COUNT, TIMER_COUNT } from "./settings";
+import { FACTS_SIZE, Facts } from "./facts";
+import { RoundTrip } from "./round-trip";
+import { SETTING_COUNT, TIMER_COUNT, Timer } from "./settings";
 
 export enum Mode {
   NoCall,
@@ -27,7 +29,6 @@ export enum Told {
 /** The input being handled. */
 @unmanaged
 class Turn {
-  now: u32;
   /** The media in question may be played or sent. */
   mediaPasses: bool;
 }
@@ -35,10 +36,14 @@ class Turn {
 const TURN_SIZE = 8;
 const TIMERS: usize = (offsetof<Session>() + 3) & ~3;
 const SETTINGS: usize = TIMERS + offsetof<Timers>() + (TIMER_COUNT << 2);
-const ME: usize = SETTINGS + (SETTING_COUNT << 2);
+const ROUND_TRIP: usize = SETTINGS + (SETTING_COUNT << 2);
+const FACTS: usize = (ROUND_TRIP + offsetof<RoundTrip>() + 3) & ~3;
+const ME: usize = FACTS + FACTS_SIZE;
 
 @unmanaged
 export class Session {
+  /** The time of the input being handled. */
+  now: u32;
   state: State;
   mode: Mode;
   callType: CallType;
@@ -53,6 +58,8 @@ export class Session {
 
   talker: u32;
   told: Told;
+  /** The talker's, as told. */
+  toldCallType: CallType;
   playing: u32;
   isPlaying: bool;
   pttHeld: bool;
@@ -63,18 +70,6 @@ export class Session {
   arbitrator: u32;
   candidate: u32;
   hasCandidate: bool;
-
-  // For the off-network extensions.
-  /** We yielded to a rival, or asked in an emergency, and the user has not let go. */
-  hasClaim: bool;
-  /** Our place in the queue, as last told. */
-  position: u8;
-  /** Who talks beside us, while T901 runs. */
-  rival: u32;
-  /** Who last gave the floor up, and when. */
-  formerTalker: u32;
-  gaveUpAt: u32;
-  lastSentAt: u32;
 
   // On the network.
   /** Two may talk, and we are one of them or hear both. */
@@ -92,7 +87,7 @@ export class Session {
 
   /** Up to the queue, whose size varies. */
   @inline static get size(): i32 {
-    return i32(ME) + 2 * Requester.size;
+    return i32(ME) + 2 * REQUESTER_SIZE;
   }
 
   @inline static get scratchUsed(): i32 {
@@ -120,6 +115,14 @@ export class Session {
     return changetype<usize>(this) + SETTINGS;
   }
 
+  @inline get roundTrip(): RoundTrip {
+    return changetype<RoundTrip>(changetype<usize>(this) + ROUND_TRIP);
+  }
+
+  @inline get facts(): Facts {
+    return changetype<Facts>(changetype<usize>(this) + FACTS);
+  }
+
   /** Holds our user ID. */
   @inline get me(): Requester {
     return changetype<Requester>(changetype<usize>(this) + ME);
@@ -127,7 +130,7 @@ export class Session {
 
   /** Whom we granted the floor, while that is pending. */
   @inline get grantee(): Requester {
-    return changetype<Requester>(changetype<usize>(this) + ME + Requester.size);
+    return changetype<Requester>(changetype<usize>(this) + ME + REQUESTER_SIZE);
   }
 
   @inline get queue(): Queue {
@@ -191,13 +194,33 @@ export class Session {
     if (state == State.HasPermission) this.tell(Output.GoAhead, this.talkLimit);
   }
 
+  /** The milliseconds from `moment` to now. */
+  @inline since(moment: u32): u32 {
+    return this.now - moment;
+  }
+
+  /** Whether `moment` is less than the setting `span` ago. */
+  isWithin(span: Setting, moment: u32): bool {
+    return this.since(moment) < this.setting(span);
+  }
+
+  /** A moment that is within no span. */
+  get longAgo(): u32 {
+    return this.now - (1 << 30);
+  }
+
   /** Starts or restarts a timer. */
   start(timer: Setting): void {
     this.startFor(timer, this.setting(timer));
   }
 
-  startFor(timer: Setting, milliseconds: u32): void {
-    this.timers.start(timer, this.turn.now + milliseconds);
+  startFor(timer: i32, milliseconds: u32): void {
+    this.timers.start(timer, this.now + milliseconds);
+  }
+
+  /** Puts the writing of a message off to a call of its own, in the same millisecond. An RTP packet has no time for it. */
+  @inline startAtOnce(timer: Timer): void {
+    this.timers.start(timer, this.now);
   }
 
   startIfStopped(timer: Setting): void {
@@ -225,7 +248,7 @@ export class Session {
     this.tell(Output.GrantOffered, this.setting(timer));
   }
 
-  @inline send(subtype: u32, end: usize): void {
+  send(subtype: u32, end: usize): void {
     this.outbox.send(subtype, this.ssrc, end);
   }
 }

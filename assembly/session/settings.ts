@@ -1,7 +1,16 @@
 import { CallKind, Setting, SettingLimit, Status } from "../abi";
 
-/** A timer's number is the key of its setting, and the timers come first. */
-export const TIMER_COUNT = Setting.C201;
+/** The extensions' timers. They follow the standard's, whose numbers are the keys of their settings. */
+export enum Timer {
+  Challenge = Setting.C201,
+  Watch,
+  NewTalker,
+  Witness,
+  Enquiry,
+  EarlyRepeat,
+}
+
+export const TIMER_COUNT = Timer.EarlyRepeat + 1;
 export const SETTING_COUNT = Setting.Ssrc + 1;
 
 // prettier-ignore
@@ -14,7 +23,7 @@ export const DEFAULTS = memory.data<u32>([
 ]);
 
 function highest(key: Setting): u32 {
-  if (key < TIMER_COUNT) return SettingLimit.Timer;
+  if (key < Setting.C201) return SettingLimit.Timer;
   if (key < Setting.Priority) return SettingLimit.Counter;
   if (key == Setting.CallKind) return CallKind.Broadcast;
   if (key == Setting.Standard) return 1;

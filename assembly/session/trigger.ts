@@ -1,4 +1,5 @@
 import { Input, MessageType, Setting } from "../abi";
+import { Timer } from "./settings";
 
 export const FIRST_MESSAGE = Input.Media + 1;
 export const FIRST_TIMER = FIRST_MESSAGE + 16;
@@ -38,7 +39,13 @@ export enum On {
   T103 = FIRST_TIMER + Setting.T103,
   T104 = FIRST_TIMER + Setting.T104,
   T132 = FIRST_TIMER + Setting.T132,
-  T902 = FIRST_TIMER + Setting.T902,
+
+  ChallengeDue = FIRST_TIMER + Timer.Challenge,
+  WatchDue = FIRST_TIMER + Timer.Watch,
+  NewTalkerDue = FIRST_TIMER + Timer.NewTalker,
+  WitnessDue = FIRST_TIMER + Timer.Witness,
+  EnquiryDue = FIRST_TIMER + Timer.Enquiry,
+  EarlyRepeatDue = FIRST_TIMER + Timer.EarlyRepeat,
 }
 
 /** Whether the trigger is media or a message from someone. */

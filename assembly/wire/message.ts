@@ -78,6 +78,12 @@ export class Message {
     return this.number(FieldId.QueueInfo) >> 8;
   }
 
+  /** The field that says whom the message is for. Radios disagree on whose User ID a Queue Position Info carries. */
+  get addressee(): FieldId {
+    const byQueuedId = this.has(FieldId.QueuedUserId) && this.type == MessageType.QueuePositionInfo;
+    return byQueuedId ? FieldId.QueuedUserId : FieldId.UserId;
+  }
+
   /** The first SSRC field, unless it belongs to the queue that follows the grantee in a Floor Granted. */
   ssrcField(fallback: u32): u32 {
     const field = this.field(FieldId.Ssrc);

@@ -32,7 +32,9 @@ export interface RadioConfig {
   standard?: boolean;
 }
 
-export const callType = oneOf(Object.keys(CALL_TYPES) as CallTypeName[]);
+/** By CallType. */
+export const CALL_TYPE_NAMES = Object.keys(CALL_TYPES) as CallTypeName[];
+export const callType = oneOf(CALL_TYPE_NAMES);
 const priority = optional(integer(0, SettingLimit.Priority));
 
 function numbered(pattern: RegExp, max: number): Check<Record<string, number | undefined> | undefined> {

@@ -1,6 +1,7 @@
 import { DenyCause, Output, QueuePosition, RevokeCause, State } from "../../assembly/abi.js";
 import type { Fault } from "./faults.js";
 import { toText } from "./fields.js";
+import { CALL_TYPE_NAMES, type CallTypeName } from "./radio-config.js";
 
 export const STATE_NAMES = {
   [State.StartStop]: "start-stop",
@@ -56,6 +57,8 @@ export type RadioEvent =
   | { event: "not-queued" }
   | { event: "grant-offered"; timeLeft: number }
   | { event: "talker"; ssrc: number; userId?: string }
+  /** The last `talker` has an emergency or imminent peril, or no longer. */
+  | { event: "talker-call-type"; callType: CallTypeName; userId?: string }
   | { event: "talker-finished"; ssrc: number }
   | { event: "overridden"; mayContinue: boolean }
   | { event: "time-warning"; timeLeft: number }
@@ -73,6 +76,8 @@ function explain(
 ): { cause: number; reason: string; phrase?: string } {
   return { cause, reason: reasons[cause] ?? `cause ${cause}`, ...(phrase.length ? { phrase: toText(phrase) } : {}) };
 }
+
+const named = (userId: Uint8Array): { userId?: string } => (userId.length ? { userId: toText(userId) } : {});
 
 /** Names one OutputRecord. */
 export function eventOf(kind: Output, value: number, bytes: Uint8Array): RadioEvent {
@@ -97,7 +102,9 @@ export function eventOf(kind: Output, value: number, bytes: Uint8Array): RadioEv
     case Output.GrantOffered:
       return { event: "grant-offered", timeLeft: value };
     case Output.Talker:
-      return { event: "talker", ssrc: value, ...(bytes.length ? { userId: toText(bytes) } : {}) };
+      return { event: "talker", ssrc: value, ...named(bytes) };
+    case Output.TalkerCallType:
+      return { event: "talker-call-type", callType: CALL_TYPE_NAMES[value] ?? "normal", ...named(bytes) };
     case Output.TalkerFinished:
       return { event: "talker-finished", ssrc: value };
     case Output.Overridden:

@@ -2,6 +2,12 @@
 
 #include "port.h"
 
+// An address with a constant offset. A sum past 32 bits is out of bounds too.
+static inline uint32_t offset_address(uint32_t base, uint32_t offset) {
+  if (offset > CORE_MEMORY_SIZE || base > CORE_MEMORY_SIZE - offset) port_restart(START_CAUSE_TRAP);
+  return base + offset;
+}
+
 // wasm2c's output. Every load and store in it is checked against the size below.
 #define WASM_RT_MEMCHECK_SIGNAL_HANDLER 0
 // The stack lies where running out of it is a processor fault, so calls need no counting.

@@ -67,13 +67,15 @@ export async function writeHeaders(folder: string): Promise<void> {
 }
 
 /**
- * wasm2c's C, with its one bounds test rearranged. The test refuses the same accesses, but in this form gcc
- * needs two instructions for it, rather than five of 64-bit arithmetic.
+ * wasm2c's C, with its bounds test rearranged. The test refuses the same accesses, but in this form gcc needs two
+ * instructions for it, rather than five of 64-bit arithmetic. core.c has `offset_address`.
  */
 async function translate(wasm2c: string, source: string): Promise<void> {
-  const [given, wanted] = ["offset + (uint64_t)len > mem->size", "len > mem->size || offset > mem->size - len"];
   await run(wasm2c, [builtFile("radio.wasm"), "-n", "radio", "-o", source]);
-  await writeFile(source, (await readFile(source, "utf8")).replace(given, wanted));
+  const rearranged = (await readFile(source, "utf8"))
+    .replace("offset + (uint64_t)len > mem->size", "len > mem->size || offset > mem->size - len")
+    .replace(/\(u64\)\((\w+)\) \+ (\d+)u?/g, "offset_address($1, $2)");
+  await writeFile(source, rearranged);
 }
 
 async function cFiles(folder: string): Promise<string[]> {

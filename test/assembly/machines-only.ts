@@ -11,7 +11,7 @@ export * from "../../assembly/radio";
 export function mediaByMachines(address: usize, now: u32, ssrc: u32): Status {
   const radio = Session.at(address);
   radio.outbox.clear();
-  radio.turn.now = now;
+  radio.now = now;
   radio.turn.mediaPasses = false;
   dispatch(radio, On.Media, ssrc);
   return radio.turn.mediaPasses ? Status.Ok : Status.Muted;

@@ -8,8 +8,8 @@ import { describeWith, tool } from "../support/needs.js";
 const NEWER_FEATURES =
   "mutable-globals saturating-float-to-int sign-extension simd multi-value bulk-memory reference-types";
 
-it("radio.wasm is at most 16 KiB", () => {
-  expect(readFileSync(builtFile("radio.wasm")).length).toBeLessThanOrEqual(16 * 1024);
+it("radio.wasm is at most 20 KiB", () => {
+  expect(readFileSync(builtFile("radio.wasm")).length).toBeLessThanOrEqual(20 * 1024);
 });
 
 describe.each(readdirSync(builtFile("")).filter((name) => name.endsWith(".wasm")))("%s", (name) => {

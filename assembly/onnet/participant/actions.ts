@@ -129,7 +129,7 @@ export function takeFloor(radio: Session): void {
 
 /** The server keeps the time (T2). We follow its Duration with T206 and T207, to warn the user. */
 export function startTalkTime(radio: Session): void {
-  const limit = radio.turn.now + radio.talkLimit;
+  const limit = radio.now + radio.talkLimit;
   radio.timers.start(Setting.T206, limit - warningTime(radio));
   radio.timers.start(Setting.T207, limit);
 }

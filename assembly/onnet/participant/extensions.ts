@@ -1,4 +1,5 @@
-// What the on-network participant does beyond 6.2.4, with the standard's messages only.
+// The on-network participant with our extensions: one function a state, and in it one named rule a trigger.
+// A trigger without a case takes the standard's transition (6.2.4). docs/floor.md lists the rules.
 
 import { DenyCause, Output, Setting, State } from "../../abi";
 import { Session } from "../../session/session";
@@ -14,38 +15,109 @@ import {
   request,
   takeFloor,
 } from "./actions";
+import { beginExchange, repeatEarly, timeAnswerToRelease, timeAnswerToRequest, timeGreeting } from "./early-repeats";
+import { handle as standard } from "./states";
 
-/** Runs before the standard's transitions. Returns true if it replaces them. */
-export function extend(radio: Session, on: On): bool {
-  const state = radio.state;
-  if (on == On.T207) {
-    // Out of coverage no Floor Revoke arrives, and a stuck button must not transmit for ever.
-    radio.tell(Output.TimeOver, 0);
-    releaseFloor(radio, radio.overriding);
-  } else if (on == On.Revoke && state != State.HasPermission && state != State.PendingRelease) {
-    // The server thinks that we talk, and repeats itself until we release.
-    if (state != State.HasNoPermission) radio.tell(Output.Denied, DenyCause.Cancelled);
-    releaseFloor(radio, hasDualBit(radio));
-  } else if (on == On.Granted && radio.pttHeld && (state == State.Queued || state == State.HasNoPermission)) {
-    hearGranted(radio);
-    takeFloor(radio);
-  } else if (on == On.Granted && state == State.HasNoPermission) {
-    // We gave up on this request. Without an answer the floor would stay blocked until T1.
-    acknowledge(radio);
-    releaseFloor(radio, hasDualBit(radio));
-  } else if (on == On.PositionInfo && state == State.HasNoPermission && radio.pttHeld) {
-    // Two pressed at once: the other's Floor Taken came first, and seemed to end our request.
-    enter(radio, State.Queued);
-    hearPositionInfo(radio);
-  } else if (on == On.PttDown && state == State.PendingRelease) {
-    // A quick second press.
-    request(radio);
-  } else if (state == State.Queued && radio.pttHeld && (on == On.PttDown || on == On.CallType)) {
-    // An emergency does not wait in the queue.
-    if (!isPreemptive(radio) || radio.timers.isRunning(Setting.T132)) return false;
-    request(radio);
-  } else {
-    return false;
+/** Out of coverage no Floor Revoke arrives, and a stuck button must not transmit for ever. */
+function stopAtTimeLimit(radio: Session): void {
+  radio.tell(Output.TimeOver, 0);
+  releaseFloor(radio, radio.overriding);
+}
+
+/** The server thinks that we talk, and repeats itself until we release. */
+function obeyUnexpectedRevoke(radio: Session): void {
+  if (radio.state != State.HasNoPermission) radio.tell(Output.Denied, DenyCause.Cancelled);
+  releaseFloor(radio, hasDualBit(radio));
+}
+
+/** A user who holds the button is already waiting to talk. */
+function acceptGrant(radio: Session): void {
+  hearGranted(radio);
+  takeFloor(radio);
+}
+
+/** We gave up on this request. Without an answer the floor would stay blocked until T1. */
+function declineGrant(radio: Session): void {
+  acknowledge(radio);
+  releaseFloor(radio, hasDualBit(radio));
+}
+
+/** Two pressed at once: the other's Floor Taken came first, and seemed to end our request. */
+function takeLatePlace(radio: Session): void {
+  enter(radio, State.Queued);
+  hearPositionInfo(radio);
+}
+
+/** An emergency does not wait in the queue. */
+function mayLeaveQueue(radio: Session): bool {
+  return radio.pttHeld && isPreemptive(radio) && !radio.timers.isRunning(Setting.T132);
+}
+
+function hasNoPermission(radio: Session, on: On, sender: u32): void {
+  switch (on) {
+    case On.Granted:
+      return radio.pttHeld ? acceptGrant(radio) : declineGrant(radio);
+    case On.PositionInfo:
+      if (radio.pttHeld) takeLatePlace(radio);
+      return;
+    case On.Revoke:
+      return obeyUnexpectedRevoke(radio);
+    case On.Idle:
+    case On.Taken:
+      timeGreeting(radio);
   }
-  return true;
+  standard(radio, on, sender);
+}
+
+function pendingRequest(radio: Session, on: On, sender: u32): void {
+  switch (on) {
+    case On.EarlyRepeatDue:
+      return repeatEarly(radio);
+    case On.Revoke:
+      return obeyUnexpectedRevoke(radio);
+    case On.Granted:
+    case On.Deny:
+    case On.PositionInfo:
+      timeAnswerToRequest(radio);
+  }
+  standard(radio, on, sender);
+}
+
+function pendingRelease(radio: Session, on: On, sender: u32): void {
+  switch (on) {
+    case On.EarlyRepeatDue:
+      return repeatEarly(radio);
+    case On.PttDown:
+      return request(radio); // a quick second press
+    case On.Idle:
+    case On.Taken:
+      timeAnswerToRelease(radio);
+  }
+  standard(radio, on, sender);
+}
+
+function queued(radio: Session, on: On, sender: u32): void {
+  switch (on) {
+    case On.Granted:
+      return radio.pttHeld ? acceptGrant(radio) : standard(radio, on, sender);
+    case On.PttDown:
+    case On.CallType:
+      return mayLeaveQueue(radio) ? request(radio) : standard(radio, on, sender);
+    case On.Revoke:
+      return obeyUnexpectedRevoke(radio);
+  }
+  standard(radio, on, sender);
+}
+
+export function handle(radio: Session, on: On, sender: u32): void {
+  const before = radio.state;
+  if (before == State.HasNoPermission) hasNoPermission(radio, on, sender);
+  else if (before == State.PendingRequest) pendingRequest(radio, on, sender);
+  else if (before == State.PendingRelease) pendingRelease(radio, on, sender);
+  else if (before == State.Queued) queued(radio, on, sender);
+  else if (on == On.T207) stopAtTimeLimit(radio);
+  else standard(radio, on, sender);
+
+  const state = radio.state;
+  if (state != before && (state == State.PendingRequest || state == State.PendingRelease)) beginExchange(radio);
 }

@@ -41,6 +41,13 @@ export class Meter {
     await this.board.report();
   }
 
+  /** Lets time pass, and leaves the timers that fire meanwhile out of the next count. */
+  async pass(milliseconds: number) {
+    this.board.time += milliseconds;
+    await this.board.input({ in: "tick" });
+    await this.board.report();
+  }
+
   async count(step: Situation["steps"][number]): Promise<Cost> {
     await this.give(step);
     const { LongestInput, AllInputs } = await this.board.report();

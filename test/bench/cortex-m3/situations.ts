@@ -1,6 +1,6 @@
 // The states that the benchmarks start from, and the messages that cause the most work in them.
 
-import { FieldId, Limit, MessageType } from "../../../assembly/abi.js";
+import { FieldId, Indicator, Limit, MessageType } from "../../../assembly/abi.js";
 import { Link } from "../../../src/lab/board/protocol.js";
 import { QUEUEING, type Shape, heard, message, number, ssrcField, text } from "./datagrams.js";
 import type { Situation } from "./meter.js";
@@ -40,8 +40,13 @@ export function situations(userId: string, standard = false): Record<string, Sit
     listening: from("listening", "has-no-permission", [offNetwork, MEDIA]),
     asking: from("asking", "pending-request", [offNetwork, MEDIA, PRESS]),
     queued: from("queued", "queued", [offNetwork, MEDIA, PRESS, position]),
+    busiest: from("queued, with every timer running", "queued", [
+      ...[offNetwork, MEDIA, PRESS, position, { in: "ptt-up" } as const],
+      heard(message(MessageType.Granted, TALKER, text(FieldId.UserId, userId))),
+      ...[MEDIA, { in: "ask-queue-position" } as const, request(OTHER, "other", 0), { ...MEDIA, ssrc: 98 }],
+    ]),
     talking: from("talking with a full queue", "has-permission", [...talk, ...fullQueue("first")]),
-    challenging: from("talking beside a rival", "has-permission", [...talk, MEDIA]),
+    challenging: from("talking beside a rival", "has-permission", [...talk, MEDIA, "deadline"]),
     talkingToo: from("talking with a full queue of common prefixes", "has-permission", [...talk, ...fullQueue("last")]),
     handingOver: from("handing a full queue over", "pending-granted", [
       ...talk,
@@ -59,6 +64,29 @@ export function situations(userId: string, standard = false): Record<string, Sit
       { in: "media-sent" },
     ]),
   };
+}
+
+export const SENDERS = {
+  "the talker": TALKER,
+  "a mayday": 50,
+  "a stranger": 99,
+  "the grantee": 10,
+  "our own SSRC": ME,
+};
+
+/** The same states with the longest IDs, once the table of ranks is full and has the talker and the mayday last. */
+export function mediaSituations(): Situation[] {
+  const emergency = number(FieldId.FloorIndicator, Indicator.Emergency);
+  const mayday = heard(
+    message(MessageType.Request, SENDERS["a mayday"], text(FieldId.UserId, "e".repeat(255)), emergency),
+  );
+  const crowd = [60, 61, 62, 63, 64, 65, TALKER].map((ssrc) => request(ssrc, `u${ssrc}`, 1));
+  return Object.values(situations(LONGEST_ID)).map((situation) => {
+    const [start, ...rest] = situation.steps;
+    // A talker would give the floor to the mayday.
+    const wouldYield = ["has-permission", "pending-granted"].includes(situation.state);
+    return wouldYield ? situation : { ...situation, steps: [start, ...crowd, mayday, ...rest] };
+  });
 }
 
 export function shapes(userId: string): Record<string, Shape> {

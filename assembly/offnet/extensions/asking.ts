@@ -1,0 +1,102 @@
+// The rules of a radio that has asked for the floor, and has no answer yet.
+
+import { CallType, DenyCause, FieldId, MessageType, Output, QueuePosition, Setting, State } from "../../abi";
+import { Session } from "../../session/session";
+import { On } from "../../session/trigger";
+import { follow, isCandidate, isForMe, listen, request, takeFloor } from "../actions";
+import { sendTaken } from "../messages";
+import { handle as standard } from "../participant";
+import { turnTo } from "./ear";
+import { hearsTalker, isBetweenTalkers, isHearsay, knowsFloorTaken, peerOf } from "./knowledge";
+import { answersRequest } from "./messages";
+import { tellPosition, waitOnHearsay } from "./waiting";
+
+export function beginRequest(radio: Session, isAskingAgain: bool): void {
+  const facts = radio.facts;
+  facts.requestStartedAt = radio.now;
+  facts.floorTakenAt = radio.longAgo;
+  facts.isAskingAgain = isAskingAgain;
+  facts.isVouchedFor = false;
+}
+
+/** The earlier request had the lower rank, and for T901 an answer may be to that one. */
+export function askAgainInEmergency(radio: Session): void {
+  if (radio.callType == CallType.Normal) return;
+  request(radio);
+  beginRequest(radio, false);
+  radio.facts.raisedAt = radio.now;
+}
+
+function knowsEqualOrHigher(radio: Session): bool {
+  const facts = radio.facts;
+  const isContested = radio.isWithin(Setting.T901, facts.urgentRequestAt);
+  return (
+    (hearsTalker(radio) && facts.talkerRank >= radio.rank) ||
+    (isContested && peerOf(radio, facts.urgentCaller.ssrc).mostRank >= radio.rank)
+  );
+}
+
+/** A lower talker that has not answered in twice T901 cannot hear us, and must not keep a mayday off the air. */
+function hasWaitedEnough(radio: Session): bool {
+  if (radio.callType == CallType.Normal || knowsEqualOrHigher(radio)) return false;
+  return radio.since(radio.facts.requestStartedAt) >= 2 * radio.setting(Setting.T901);
+}
+
+/** While someone talks, the floor is not idle however often we ask. */
+export function askOrTakeFloor(radio: Session): void {
+  if (hasWaitedEnough(radio)) {
+    sendTaken(radio);
+    return takeFloor(radio);
+  }
+  if (knowsFloorTaken(radio)) radio.transmissions = 0;
+  standard(radio, On.T201, 0);
+}
+
+/** While someone talks, to wait for other requesters would only put our answer off. */
+export function deferOnlyOnIdleFloor(radio: Session, sender: u32): void {
+  if (!knowsFloorTaken(radio)) standard(radio, On.Request, sender);
+}
+
+/** No witness holds an emergency back, nor stands in for a talker that we hear. One may have missed a release. */
+function knowsBetterThanWitness(radio: Session): bool {
+  const heardRelease = !radio.facts.isAskingAgain && radio.isWithin(Setting.T902, radio.facts.talkerReleasedAt);
+  return radio.callType != CallType.Normal || knowsFloorTaken(radio) || heardRelease;
+}
+
+function queueOnHearsay(radio: Session): void {
+  follow(radio, State.Queued);
+  tellPosition(radio, QueuePosition.Undisclosed);
+  waitOnHearsay(radio);
+}
+
+function hearWitness(radio: Session): void {
+  if (knowsBetterThanWitness(radio)) return;
+  // A witness answers one radio at a time, and we may be next.
+  if (!isForMe(radio)) return radio.startRepeating(Setting.T201);
+  if (radio.message.type == MessageType.QueuePositionInfo) return queueOnHearsay(radio);
+  radio.tellCause(Output.Denied);
+  listen(radio);
+  waitOnHearsay(radio);
+}
+
+/** Only a radio that hands over refuses a request that could be queued. One who has already waited goes on waiting. */
+function losesPlaceToHandOver(radio: Session, sender: u32): bool {
+  const isTalking = radio.isPlaying && radio.playing == sender;
+  return radio.facts.isAskingAgain && !isTalking && radio.message.number(FieldId.RejectCause) == DenyCause.FloorTaken;
+}
+
+/** The answer may be from a talker that we have not heard yet, so anyone's is believed. */
+export function hearAnswer(radio: Session, on: On, sender: u32): void {
+  const facts = radio.facts;
+  if (isHearsay(radio, sender)) return hearWitness(radio);
+  const isFromGranter = isBetweenTalkers(radio) && !isCandidate(radio, sender);
+  if (!isFromGranter) facts.floorTakenAt = radio.now;
+  // A standard-only radio that hands over denies even an emergency.
+  if (isFromGranter && on == On.Deny && radio.callType != CallType.Normal) return;
+  if (radio.isWithin(Setting.T901, facts.raisedAt) || !answersRequest(radio)) return;
+  if (radio.callType == CallType.Normal && losesPlaceToHandOver(radio, sender)) return queueOnHearsay(radio);
+  turnTo(radio, sender);
+  facts.position = radio.message.queuePosition;
+  radio.start(Setting.T203);
+  standard(radio, on, sender);
+}

@@ -1,0 +1,51 @@
+// The rules for whom a radio follows and plays, when it is not talking itself.
+
+import { CallType, Output, Setting, SettingLimit } from "../../abi";
+import { Peer } from "../../floor/peers";
+import { rankOf } from "../../floor/rank";
+import { announce, finishTalker } from "../../session/listener";
+import { Session } from "../../session/session";
+import { isArbitrator, isCandidate, setArbitrator } from "../actions";
+
+/** The release or the hand-over may have been lost. An urgent talker keeps the ear through the gaps in its speech. */
+function mayBeReplaced(radio: Session): bool {
+  const patience = radio.setting(Setting.T901);
+  return radio.since(radio.facts.talkerHeardAt) >= (radio.toldCallType == CallType.Normal ? patience : 2 * patience);
+}
+
+export function isFollowed(radio: Session, sender: u32): bool {
+  return isArbitrator(radio, sender) || isCandidate(radio, sender);
+}
+
+/** The standard trusts only the radio that it follows. We also believe a higher rank, and anyone in a silence. */
+export function believes(radio: Session, sender: u32, peer: Peer): bool {
+  const outranksTalker = peer.leastRank > radio.facts.talkerRank;
+  return outranksTalker || !radio.hasArbitrator || isFollowed(radio, sender) || mayBeReplaced(radio);
+}
+
+/** Makes `sender` the arbitrator, so that the standard's transitions trust it. */
+export function trustTalker(radio: Session, sender: u32): void {
+  radio.facts.talkerHeardAt = radio.now;
+  if (!isArbitrator(radio, sender)) setArbitrator(radio, sender);
+}
+
+/** The same for a radio that has only answered us, and of which the user has yet to be told. */
+export function turnTo(radio: Session, sender: u32): void {
+  if (!isFollowed(radio, sender)) {
+    finishTalker(radio);
+    radio.facts.talkerRank = rankOf(CallType.Normal, SettingLimit.Priority);
+  }
+  trustTalker(radio, sender);
+}
+
+/** The user learns who is in an emergency or imminent peril, from whichever of its messages arrived. */
+export function tellTalker(radio: Session, ssrc: u32, peer: Peer): void {
+  const callType: CallType = peer.callType;
+  radio.facts.talkerRank = peer.mostRank;
+  const caller = radio.facts.urgentCaller;
+  const nameLength = caller.ssrc == ssrc ? caller.length : 0;
+  announce(radio, ssrc, caller.bytes, nameLength);
+  if (callType == radio.toldCallType) return;
+  radio.toldCallType = callType;
+  radio.outbox.add(Output.TalkerCallType, callType, caller.bytes, nameLength);
+}
