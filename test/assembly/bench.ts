@@ -4,6 +4,7 @@ import { DenyCause, Input, Output, Setting, Status } from "../../assembly/abi";
 import { OutputEntry } from "../../assembly/floor/outbox";
 import { radioInit, radioInput, radioOutput, radioReceive, radioSet, radioSize, radioWait } from "../../assembly/radio";
 import { Session } from "../../assembly/session/session";
+import { TIMER_COUNT } from "../../assembly/session/settings";
 import { Packet, userOf, wordMessage } from "./packet";
 
 /** The SSRC of the radio under test, between those of the others. */
@@ -20,7 +21,10 @@ const STATES = [
   "pending release",
   "releasing",
 ];
-const TIMERS = "T201 T203 T204 T205 T206 T207 T230 T233 T100 T101 T103 T104 T132 T901 T902 T903".split(" ");
+const TIMERS = "T201 T203 T204 T205 T206 T207 T230 T233 T100 T101 T103 T104 T132 T901 T902 T903"
+  .concat(" challenge watch new-talker witness enquiry early-repeat")
+  .split(" ");
+const CALL_TYPES = ["normal", "imminent peril", "emergency"];
 const LOCAL_CAUSES = ["no call", "no answer", "grant expired", "cancelled", "still releasing"];
 
 function wordOutput(output: OutputEntry): string {
@@ -60,8 +64,12 @@ function wordOutput(output: OutputEntry): string {
       return "inactive";
     case Output.AudioSsrc:
       return `audio SSRC ${value}`;
-    default:
+    case Output.SsrcCollision:
       return "SSRC collision";
+    case Output.TalkerCallType:
+      return `${CALL_TYPES[value]} call ${String.UTF8.decodeUnsafe(output.bytes, output.length)}`.trimEnd();
+    default:
+      throw new Error(`No words for output ${output.kind}`);
   }
 }
 
@@ -91,17 +99,17 @@ export class Bench {
   get timers(): string {
     const timers = Session.at(this.address).timers;
     const running: string[] = [];
-    for (let timer = 0; timer < TIMERS.length; timer++) {
+    for (let timer = 0; timer < TIMER_COUNT; timer++) {
       if (timers.isRunning(timer)) running.push(`${TIMERS[timer]}=${timers.left(timer, this.now)}`);
     }
     return running.join(" ");
   }
 
-  /** Ends in "muted" if the media in question does not pass. */
+  /** Includes what the radio puts off by 0 ms. Ends in "muted" if the media in question does not pass. */
   input(input: Input, value: u32 = 0): string {
     const status = radioInput(this.address, this.now, input, value);
     assert(status > Status.TimerFired);
-    const words = this.drain([]);
+    const words = this.pass(0, this.drain([]));
     if (status == Status.Muted) words.push("muted");
     return words.join(", ");
   }
@@ -113,12 +121,15 @@ export class Bench {
   hear(packet: Packet): string {
     const size = packet.finish();
     assert(radioReceive(this.address, this.now, packet.start, size) == i32(size));
-    return this.drain([]).join(", ");
+    return this.pass(0, this.drain([])).join(", ");
   }
 
   /** Lets time pass, and fires each timer at its deadline. */
   wait(milliseconds: i32): string {
-    const words: string[] = [];
+    return this.pass(milliseconds, []).join(", ");
+  }
+
+  private pass(milliseconds: i32, words: string[]): string[] {
     let wait: i32;
     while ((wait = radioWait(this.address, this.now)) >= 0 && wait <= milliseconds) {
       this.now += wait;
@@ -127,7 +138,7 @@ export class Bench {
       this.drain(words);
     }
     this.now += milliseconds;
-    return words.join(", ");
+    return words;
   }
 
   private drain(words: string[]): string[] {

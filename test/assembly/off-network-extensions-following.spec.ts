@@ -28,7 +28,7 @@ describe("an extended listener", () => {
     radio.wait(99);
     expect(radio.media(2)).toBe("muted");
     radio.wait(1);
-    expect(radio.media(2)).toBe("stop playing, finished 1, talker 2, play 2");
+    expect(radio.media(2)).toBe("finished 1, talker 2, play 2");
   });
 
   it("believes a Floor Taken likewise", () => {
@@ -187,13 +187,14 @@ describe("extended queued", () => {
     radio.hear(granted(1, ME));
     expect(radio.hear(granted(1, 2)).startsWith("position 255")).toBe(true);
     expect(radio.input(Input.AcceptGrant)).toBe("");
-    expect(radio.media(2)).toBe(`${ASKS}, play 2`);
+    expect(radio.media(2)).toBe(`play 2, ${ASKS}`);
   });
 
   it("a hand-over that lists it: moves up, and sends nothing", () => {
     const radio = interrupting(extended());
     radio.hear(positionInfo(1, ME, 2));
     expect(radio.hear(granted(1, 2).number(FieldId.QueueSize, 1).queued(ME, 1)).startsWith("position 1")).toBe(true);
+    for (let repeat = 0; repeat < 3; repeat++) radio.hear(granted(1, 2).number(FieldId.QueueSize, 1).queued(ME, 1));
     expect(radio.wait(3000)).toBe("");
     expect(radio.media(2)).toBe("play 2");
   });
