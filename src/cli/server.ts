@@ -6,7 +6,14 @@ import { parseJson, readJsonFile } from "../input/json.js";
 import { readChunks } from "../input/files.js";
 import { splitLines } from "../input/text.js";
 import { LOOKS_LIKE_A_KEY } from "../media/srtp/key-file.js";
-import { type ServerCommand, type UdpServerConfig, checkUdpServerConfig, listenAddress } from "../server/config.js";
+import {
+  type ServerCommand,
+  type UdpServerConfig,
+  checkUdpServerConfig,
+  commandWarnings,
+  configWarnings,
+  listenAddress,
+} from "../server/config.js";
 import { type UdpServer, startServer } from "../server/server.js";
 import { parseFlags, print, warn } from "./command.js";
 import { Screen } from "./screen.js";
@@ -51,12 +58,20 @@ async function readConfig(path: string): Promise<UdpServerConfig> {
   return { ...config, keyFile: join(dirname(path), keyFile) };
 }
 
+/** Tells the person on standard error, and a program in the events. */
+async function report(message: string): Promise<void> {
+  warn(`mcptt server: ${message}`);
+  await print(jsonLine({ event: "warning", message }));
+}
+
 async function reply(server: UdpServer, line: string): Promise<object> {
   let id: unknown;
   try {
     const { id: given, ...command } = object(parseJson(line), "the command");
     id = typeof given === "number" ? given : commandId(given, "id");
-    return { event: "done", id, ...(await server.command(command as ServerCommand)) };
+    const answer = await server.command(command as ServerCommand);
+    for (const warning of commandWarnings(command)) await report(warning);
+    return { event: "done", id, ...answer };
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     return { event: "refused", id, error: error.message };
@@ -72,9 +87,7 @@ async function obey(server: UdpServer, stopped: AbortSignal): Promise<void> {
   } catch (error) {
     if (stopped.aborted) return;
     if (!(error instanceof InputError)) throw error;
-    const message = `${error.message}; no more commands are read`;
-    warn(`mcptt server: ${message}`);
-    await print(jsonLine({ event: "warning", message }));
+    await report(`${error.message}; no more commands are read`);
   }
 }
 
@@ -95,6 +108,7 @@ export async function run(args: string[]): Promise<number> {
     // Also when standard output fails, a talker is told to stop.
     process.once("exit", () => server.close());
     try {
+      for (const warning of configWarnings(config)) await report(warning);
       await Promise.race([stopped, takesCommands ? obey(server, stop.signal).then(() => stopped) : stopped]);
     } finally {
       server.close();

@@ -115,5 +115,6 @@ export async function openAmrWb(options: CodecOptions): Promise<Codec> {
       const frames = unpackAmr(payload, octetAlign);
       return typeof frames === "string" ? frames : frames.map((bytes) => ({ bytes, samples: FRAME_SAMPLES }));
     },
+    isNoData: ({ bytes }) => frameType(bytes) === NO_DATA,
   };
 }

@@ -43,6 +43,8 @@ export interface Codec {
   createDecoder(): Decoder;
   /** The frames own their bytes. */
   unpack(payload: Uint8Array): CodedFrame[] | PayloadFault;
+  /** Whether the frame only says that there is none. Absent if the codec has no such frame. */
+  isNoData?(frame: CodedFrame): boolean;
 }
 
 export interface CodecOptions {

@@ -47,6 +47,14 @@ export class Playout {
     return [...this.#talkers.values()].some(({ buffer }) => buffer?.hasSpeech);
   }
 
+  /** False if the packet holds only no-data frames, as some peers send to keep a port open. Comfort noise is sound. */
+  carriesSound(packet: RtpPacket): boolean {
+    const codec = this.#codecOf(packet);
+    if (!codec?.isNoData) return true;
+    const frames = codec.unpack(packet.payload);
+    return typeof frames === "string" || frames.some((frame) => !codec.isNoData?.(frame));
+  }
+
   /** Says who has the floor from now on: nobody, one talker, or two to mix. The tail of any other still plays out. */
   play(ssrcs: readonly number[], now: number): void {
     for (const talker of this.#talkers.values()) talker.openUntil = Math.min(talker.openUntil, now + OVERTAKING_MS);
@@ -104,8 +112,12 @@ export class Playout {
     this.#early = [];
   }
 
+  #codecOf(packet: RtpPacket): Codec | undefined {
+    return this.#codecs.find(({ payloadType }) => payloadType === packet.payloadType);
+  }
+
   #insert(talker: Talker, packet: RtpPacket, now: number): PlayoutFault | undefined {
-    const codec = this.#codecs.find(({ payloadType }) => payloadType === packet.payloadType);
+    const codec = this.#codecOf(packet);
     if (!codec) return "unknown-payload-type";
     const frames = codec.unpack(packet.payload);
     if (typeof frames === "string") return frames;

@@ -20,6 +20,7 @@ import {
   legShape,
 } from "../core/server-inputs.js";
 import { endpoint, formatAddress, isMulticast } from "../net/address.js";
+import { fmtpWarnings } from "../sdp/fmtp.js";
 import { type SdpSettings, speechFormats } from "../sdp/settings.js";
 
 /** How a member, or the controlling function, is reached and recognised. */
@@ -103,3 +104,27 @@ export const checkUdpServerConfig = record({
     [],
   ),
 });
+
+/** What is mistyped in a command, but no reason to refuse it. */
+export function commandWarnings({ fmtp, upstream }: { fmtp?: string; upstream?: Reach }): string[] {
+  return [...fmtpWarnings(fmtp ?? ""), ...fmtpWarnings(upstream?.fmtp ?? "").map((warning) => `upstream: ${warning}`)];
+}
+
+/** The same for a configuration. A mistake that was copied to many members is told once, where it first stands. */
+export function configWarnings({ calls = [] }: UdpServerConfig): string[] {
+  const places = new Map<string, { first: string; others: number }>();
+  function note(place: string, warnings: string[]): void {
+    for (const warning of warnings) {
+      const known = places.get(warning);
+      if (known) known.others++;
+      else places.set(warning, { first: place, others: 0 });
+    }
+  }
+  for (const [index, call] of calls.entries()) {
+    note(`calls[${index}]`, commandWarnings(call));
+    call.members?.forEach((member, number) => note(`calls[${index}].members[${number}]`, commandWarnings(member)));
+  }
+  return [...places].map(
+    ([warning, { first, others }]) => `${first}${others ? ` and ${others} more` : ""}: ${warning}`,
+  );
+}

@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
 import { parseDescription } from "../../src/sdp/description.js";
+import { fmtpWarnings } from "../../src/sdp/fmtp.js";
 import { formatFmtp, parseFmtp } from "../../src/sdp/index.js";
 import { describeWith, referenceData, referencePath } from "../support/needs.js";
 
@@ -36,6 +37,39 @@ describe("parseFmtp", () => {
     ["mc_granted=maybe", "without a value"],
     [";".repeat(8193), "8192 bytes"],
   ])("refuses bad text %#", (text, message) => expect(() => parseFmtp(text)).toThrow(message));
+});
+
+describe("fmtpWarnings", () => {
+  it.each([
+    "",
+    " MC_Queueing ;\tmc_priority = 12 ;\r\n",
+    "mc_queing:mc_queuing:mc_granted",
+    "a=fmtp:MCPTT MCPTT mc_implicit_request;mc_ssrc=1;mc_floor_ssrc=2;mc_no_floor_ctrl",
+    "a=fmtp: MCPTT mc_granted",
+  ])("has none for %j", (text) => expect(fmtpWarnings(text)).toEqual([]));
+
+  it.each([
+    ["mc_prority", "mc_priority"],
+    ["mc_pirority", "mc_priority"],
+    ["priority", "mc_priority"],
+    ["mc_queue", "mc_queueing"],
+    ["mc_implicit", "mc_implicit_request"],
+    ["mc-implicit-request", "mc_implicit_request"],
+    ["mc_scrc", "mc_ssrc"],
+    ["mc_flor_ssrc", "mc_floor_ssrc"],
+  ])("takes %s for %s", (typed, meant) => {
+    expect(fmtpWarnings(`mc_granted;${typed}=5`)).toEqual([
+      `unknown fmtp parameter "${typed}" is ignored; did you mean "${meant}"?`,
+    ]);
+  });
+
+  it("names each parameter once, and guesses nothing for one that is like no other", () => {
+    expect(fmtpWarnings("octet-align=1;mc_reception_priority=2;mc_;mc_abc;octet-align=0")).toEqual(
+      ["octet-align", "mc_reception_priority", "mc_", "mc_abc"].map(
+        (name) => `unknown fmtp parameter "${name}" is ignored`,
+      ),
+    );
+  });
 });
 
 describe("formatFmtp", () => {
