@@ -9,7 +9,7 @@ import type { HandsetSettings } from "./config.js";
 import type { Microphone, MicrophoneListener, SpeakerListener } from "./devices/index.js";
 import type { Platform } from "./platform.js";
 
-export interface Source extends Microphone {
+export interface Source extends Pick<Microphone, "close"> {
   /** A recording starts again from its beginning. */
   rewind?(): void;
 }

@@ -75,12 +75,20 @@ describeWith([tool("aplay"), tool("arecord")], "ALSA", () => {
     expect([failures, device.play(frameOf(0))]).toEqual([[], true]);
   });
 
-  it("queues at most five frames for a speaker that has stopped, and no silence behind them", async () => {
+  it("queues at most five frames for a speaker that has stopped, and no long silence behind them", async () => {
     const { device } = await speaker({ device: "null" });
     const [player] = children();
+    const taken = () => Number(/rchar: (\d+)/.exec(readFileSync(`/proc/${player}/io`, "utf8"))[1]);
+    for (const frame of framesTo(10)) {
+      const before = taken();
+      device.play(frame);
+      await until(() => taken() > before);
+    }
+    for (let count = 0; count < 10; count++) await until(() => device.play(new Int16Array(320)));
+    await sleep(100);
     process.kill(player, "SIGSTOP");
     await until(() => readFileSync(`/proc/${player}/stat`, "utf8").includes(") T "));
-    expect([device.play(frameOf(0)), device.play(new Int16Array(320))]).toEqual([true, false]);
+    expect([device.play(new Int16Array(320)), device.play(new Int16Array(320))]).toEqual([true, false]);
     expect(framesTo(1000).filter((frame) => device.play(frame))).toHaveLength(4);
     await device.close();
     await until(() => children().length === 0);

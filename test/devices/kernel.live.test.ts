@@ -198,7 +198,7 @@ describeWith([linuxGuest, tool("qemu-system-aarch64"), tool("cpio")], "on a real
         await expectNext("down");
         await call("unplugKeypad");
         await expectNext("up");
-        await expectNext("cannot read /dev/input/event0: no such device; reconnect it and start the radio again");
+        await expectNext("cannot read /dev/input/event0: no such device; reconnect it");
       });
 
       it("finds a release that another reader's grab hides", async () => {

@@ -10,6 +10,8 @@ export interface ButtonListener {
 export interface Button {
   /** Reads the device now: true while the button is held, even if that press does not count. */
   isDown(): boolean;
+  /** Throws an InputError if the device has gone. It is then closed, and a release is reported, but not `fail`. */
+  check(): void;
   /** Reports nothing further, not even a release. */
   close(): void;
 }
@@ -19,9 +21,11 @@ export interface Contact {
   level(): boolean;
   /** The level after each change since the last call. Never blocks. */
   edges(): boolean[];
+  /** Throws if the device has gone. Leaves the edges as they are. */
+  check(): void;
   /** Calls `ready` whenever `edges` has news, until `close`. */
   watch(ready: () => void): void;
-  /** Puts an error of `level` or `edges` into the user's words. */
+  /** Puts an error of `level`, `edges` or `check` into the user's words. */
   explain(error: unknown): InputError;
   close(): void;
 }
@@ -37,6 +41,7 @@ export class DebouncedButton implements Button {
   private window: NodeJS.Timeout | undefined;
   private recheck: NodeJS.Timeout | undefined;
   private closed = false;
+  private failure: InputError | undefined;
 
   constructor(
     private readonly contact: Contact,
@@ -59,6 +64,15 @@ export class DebouncedButton implements Button {
     const level = this.read(() => this.contact.level()) ?? false;
     if (level !== (this.down || this.held)) this.edge(level);
     return level;
+  }
+
+  check(): void {
+    try {
+      if (!this.closed) this.contact.check();
+    } catch (error) {
+      this.lose(error);
+    }
+    if (this.failure) throw this.failure;
   }
 
   close(): void {
@@ -102,10 +116,15 @@ export class DebouncedButton implements Button {
     try {
       return action();
     } catch (error) {
-      this.close();
-      this.report(false);
-      this.listener.fail(this.contact.explain(error));
+      this.listener.fail(this.lose(error));
       return undefined;
     }
+  }
+
+  private lose(error: unknown): InputError {
+    this.close();
+    this.failure = this.contact.explain(error);
+    this.report(false);
+    return this.failure;
   }
 }

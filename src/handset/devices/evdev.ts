@@ -61,8 +61,9 @@ export function openEvdevContact(settings: EvdevButtonSettings): Contact {
       const levels = changes.slice(0, lost < 0 ? undefined : lost).map((down) => down !== activeLow);
       return lost < 0 ? levels : [...levels, level()];
     },
+    check: () => void keyBitmap(fd, abi.GET_KEYS_PRESENT),
     watch: (ready) => (unwatch = watchReadable(fd, ready)),
-    explain: (error) => deviceFault(`read ${device}`, error, "reconnect it and start the radio again"),
+    explain: (error) => deviceFault(`read ${device}`, error, "reconnect it"),
     close() {
       unwatch?.();
       closeSync(fd);

@@ -9,6 +9,8 @@ import { deviceFault, errorCode, ioctl, openDevice, readReady, watchReadable } f
 export interface OutputLine {
   /** Takes effect before it returns. Throws an InputError if the chip has gone. */
   set(active: boolean): void;
+  /** Throws an InputError if the chip has gone. */
+  check(): void;
   /** Turns the line off and frees it. Synchronous, never throws, and also runs by itself when the process ends. */
   close(): void;
 }
@@ -96,8 +98,9 @@ export function openGpioContact(settings: GpioButtonSettings): Contact {
       readReady(fd, buffer, (bytes) => levels.push(...abi.parseLineEvents(bytes)));
       return levels;
     },
+    check: () => void ioctl(fd, abi.GET_VALUES, abi.lineValues(false)),
     watch: (ready) => (unwatch = watchReadable(fd, ready)),
-    explain: (error) => deviceFault(`read ${nameOf(settings)}`, error, "reconnect the chip and start the radio again"),
+    explain: (error) => deviceFault(`read ${nameOf(settings)}`, error, "reconnect the chip"),
     close() {
       unwatch?.();
       closeSync(fd);
@@ -116,7 +119,7 @@ export function openOutputLine(settings: OutputLineSettings): OutputLine {
     try {
       ioctl(fd, abi.SET_VALUES, abi.lineValues(active));
     } catch (error) {
-      throw deviceFault(`set ${nameOf(settings)}`, error, "reconnect the chip and start the radio again");
+      throw deviceFault(`set ${nameOf(settings)}`, error, "reconnect the chip");
     }
   }
 
@@ -132,5 +135,13 @@ export function openOutputLine(settings: OutputLineSettings): OutputLine {
     closeSync(fd);
   }
 
-  return { set, close };
+  function check(): void {
+    try {
+      if (!closed) ioctl(fd, abi.GET_VALUES, abi.lineValues(false));
+    } catch (error) {
+      throw deviceFault(`read ${nameOf(settings)}`, error, "reconnect the chip");
+    }
+  }
+
+  return { set, check, close };
 }

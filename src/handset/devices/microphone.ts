@@ -1,65 +1,90 @@
 import type { InputError } from "../../core/errors.js";
-import { FRAME_MS, FRAME_SAMPLES } from "../../media/pcm.js";
-import { AlsaProcess, FRAME_BYTES } from "./alsa.js";
-import type { SoundSettings } from "./settings.js";
+import { OPENING_MS } from "./alsa.js";
+import { Recorder } from "./recorder.js";
+import type { CardSettings } from "./settings.js";
 
 export interface MicrophoneListener {
-  /** 20 ms at 16 kHz, yours to keep. Frames come at the sound card's pace, from opening until closing. */
+  /** 20 ms at 16 kHz, yours to keep. Frames come at the sound card's pace while they are wanted. */
   frame(samples: Int16Array): void;
   /** The device has failed or stalled, and is closed. */
   fail(error: InputError): void;
 }
 
 export interface Microphone {
+  /** Whether the device is recording. With `whilePressed`, that is from the first frame until `want(false)`. */
+  readonly isLive: boolean;
+  /** The first frame after `want(true)` holds that moment, or with `whilePressed` the moment that the device opened. */
+  want(isWanted: boolean): void;
+  /** Throws an InputError if the device has gone, and does not call `fail`. Call it once a second. */
+  check(): void;
   close(): void;
 }
 
-/** No sound card's clock runs 0.1 % fast, so this pace holds back only devices that have no clock, such as "null". */
-const FASTEST_FRAME_MS = FRAME_MS * 0.999;
+type Settings = CardSettings & { whilePressed?: boolean };
+
+class AlsaMicrophone implements Microphone {
+  private recorder: Recorder;
+  private state: "opening" | "live" | "resting" | "waking" | "closed" = "opening";
+  private failure: InputError | undefined;
+
+  constructor(
+    private readonly settings: Settings,
+    private readonly listener: MicrophoneListener,
+    private readonly opening: { resolve(microphone: Microphone): void; reject(error: InputError): void },
+  ) {
+    this.recorder = this.record(OPENING_MS);
+  }
+
+  get isLive(): boolean {
+    return !this.settings.whilePressed || this.state === "live";
+  }
+
+  want(isWanted: boolean): void {
+    if (this.state === "closed") return;
+    if (!this.settings.whilePressed) return this.recorder.want(isWanted);
+    if (!isWanted) {
+      this.state = "resting";
+      this.recorder.close();
+    } else if (this.state === "resting") {
+      // The user is waiting, so the device gets less time than at the start.
+      this.recorder = this.record(this.settings.stallMs, this.recorder);
+      this.state = "waking";
+    }
+  }
+
+  check(): void {
+    if (this.failure) throw this.failure;
+    this.recorder.check();
+  }
+
+  close(): void {
+    this.state = "closed";
+    this.recorder.close();
+  }
+
+  private record(startMs: number, earlier?: Recorder): Recorder {
+    const listener = { frame: this.hear.bind(this), fail: this.fail.bind(this) };
+    return new Recorder(this.settings, listener, startMs, earlier);
+  }
+
+  private hear(samples: Int16Array): void {
+    const wasOpening = this.state === "opening";
+    this.state = "live";
+    if (wasOpening) this.opening.resolve(this);
+    if (wasOpening && this.settings.whilePressed) this.want(false);
+    else this.listener.frame(samples);
+  }
+
+  private fail(error: InputError): void {
+    const wasOpening = this.state === "opening";
+    this.failure = error;
+    this.close();
+    if (wasOpening) this.opening.reject(error);
+    else this.listener.fail(error);
+  }
+}
 
 /** Resolves once sound has arrived, or rejects with an InputError that says how to mend the fault. */
-export function openMicrophone(settings: SoundSettings, listener: MicrophoneListener): Promise<Microphone> {
-  return new Promise((resolve, reject) => {
-    let due = performance.now();
-    let pause: NodeJS.Timeout | undefined;
-    let state: "opening" | "open" | "closed" = "opening";
-
-    const recorder = new AlsaProcess(
-      "microphone",
-      settings,
-      "ignore",
-      () => true,
-      (error) => {
-        const report = state === "open" ? (): void => listener.fail(error) : (): void => reject(error);
-        close();
-        report();
-      },
-    );
-
-    function close(): void {
-      state = "closed";
-      clearTimeout(pause);
-      recorder.stop(0);
-    }
-
-    function deliver(): void {
-      clearTimeout(pause);
-      while (state !== "closed") {
-        const early = due - performance.now();
-        if (early > 0) {
-          pause = setTimeout(deliver, early);
-          return;
-        }
-        const bytes = recorder.child.stdout?.read(FRAME_BYTES) as Buffer | null;
-        if (bytes?.length !== FRAME_BYTES) return;
-        due += FASTEST_FRAME_MS;
-        recorder.progress();
-        state = "open";
-        resolve({ close });
-        listener.frame(Int16Array.from({ length: FRAME_SAMPLES }, (_, index) => bytes.readInt16LE(2 * index)));
-      }
-    }
-
-    recorder.child.stdout?.on("readable", deliver);
-  });
+export function openMicrophone(settings: Settings, listener: MicrophoneListener): Promise<Microphone> {
+  return new Promise((resolve, reject) => new AlsaMicrophone(settings, listener, { resolve, reject }));
 }

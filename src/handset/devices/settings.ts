@@ -59,11 +59,20 @@ export const buttonSettings: Check<ButtonSettings> = (value, key) => {
 export const outputLineSettings = record({ ...gpioLine, activeLow: withDefault(boolean, false) });
 export type OutputLineSettings = Checked<typeof outputLineSettings>;
 
-export const soundSettings = record({
+const card = {
   device: withDefault(deviceName, "default"),
   /** The size of ALSA's buffer. */
   bufferMs: withDefault(integer(40, 500), 80),
   /** How long the device may move no sound before it counts as failed. */
   stallMs: withDefault(integer(200, 10_000), 1000),
-});
+};
+
+/** A speaker's settings. */
+export const soundSettings = record({ ...card, closeAtRest: optional(boolean) });
 export type SoundSettings = Checked<typeof soundSettings>;
+
+export const microphoneSettings = record({ ...card, whilePressed: withDefault(boolean, false) });
+export type MicrophoneSettings = Checked<typeof microphoneSettings>;
+
+/** What a microphone and a speaker share. */
+export type CardSettings = Pick<SoundSettings, keyof typeof card>;

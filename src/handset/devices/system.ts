@@ -9,6 +9,8 @@ interface Native {
   koffi: typeof Koffi;
   ioctl: (...args: unknown[]) => number;
   pipe2: (ends: Int32Array, flags: number) => number;
+  socket: (family: number, type: number, protocol: number) => number;
+  sendto: (fd: number, bytes: Buffer, length: number, flags: number, address: Buffer, addressLength: number) => number;
 }
 
 let loaded: Native | undefined;
@@ -23,12 +25,14 @@ function native(): Native {
     koffi,
     ioctl: libc.func("int ioctl(int fd, unsigned long request, ...)"),
     pipe2: libc.func("int pipe2(void *ends, int flags)"),
+    socket: libc.func("int socket(int family, int type, int protocol)"),
+    sendto: libc.func("long sendto(int fd, void *bytes, size_t length, int flags, void *address, uint32_t size)"),
   });
 }
 
 /** Throws a failed call's errno in the shape of Node's own system errors. */
-function check(result: number): void {
-  if (result >= 0) return;
+function check(result: number): number {
+  if (result >= 0) return result;
   const errno = -native().koffi.errno();
   const code = getSystemErrorName(errno);
   throw Object.assign(new Error(code), { errno, code });
@@ -50,6 +54,10 @@ export function ioctl<T extends Buffer | number>(fd: number, request: number, ar
 
 export const O_CLOEXEC = 0o2000000;
 export const FIONREAD = 0x541b;
+export const FIONBIO = 0x5421;
+export const AF_UNIX = 1;
+export const SOCK_DGRAM = 2;
+export const MSG_DONTWAIT = 0x40;
 
 export function openPipe(): { readEnd: number; writeEnd: number } {
   const ends = new Int32Array(2);
@@ -59,6 +67,22 @@ export function openPipe(): { readEnd: number; writeEnd: number } {
 
 export function bytesInPipe(fd: number): number {
   return ioctl(fd, FIONREAD, Buffer.alloc(4)).readInt32LE();
+}
+
+export function stopBlocking(fd: number): void {
+  ioctl(fd, FIONBIO, Buffer.from(Int32Array.of(1).buffer));
+}
+
+/** A Unix datagram socket, which Node does not offer. */
+export function openLocalSocket(): number {
+  return check(native().socket(AF_UNIX, SOCK_DGRAM | O_CLOEXEC, 0));
+}
+
+/** Never blocks. A path that starts with "@" is an abstract name. */
+export function sendLocal(fd: number, path: string, text: string): void {
+  const address = Buffer.concat([Buffer.from(Uint16Array.of(AF_UNIX).buffer), Buffer.from(path.replace(/^@/, "\0"))]);
+  const bytes = Buffer.from(text);
+  check(native().sendto(fd, bytes, bytes.length, MSG_DONTWAIT, address, address.length));
 }
 
 export const errorCode = (error: unknown): string => (error as NodeJS.ErrnoException).code ?? "";
