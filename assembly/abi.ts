@@ -147,6 +147,8 @@ export enum DenyCause {
   Cancelled = 0x10003,
   /** The radio is still giving the floor back, or handing it over. */
   StillReleasing = 0x10004,
+  /** For a host that refuses a press itself, because it has lost its link or a device. The core never gives it. */
+  CannotSend = 0x10005,
 }
 
 /** 8.2.10.2 */

@@ -1,7 +1,7 @@
 // The steps that several off-network transitions share.
 
 import { DenyCause, FieldId, Output, Setting, State } from "../abi";
-import { announce, announceTalker, finishTalker, playTalker, stopPlaying } from "../session/listener";
+import { announce, announceTakenType, announceTalker, finishTalker, playTalker, stopPlaying } from "../session/listener";
 import { Session } from "../session/session";
 import { sendGranted, sendRelease, sendRequest } from "./messages";
 import { dequeueSender, storeSender } from "./queueing";
@@ -65,7 +65,9 @@ export function hearMedia(radio: Session, sender: u32): bool {
 /** The sender of a Floor Taken is the arbitrator. */
 export function hearTaken(radio: Session, sender: u32): void {
   setArbitrator(radio, sender);
-  announceTalker(radio, sender, radio.message.has(FieldId.UserId) ? FieldId.UserId : FieldId.GrantedParty);
+  const name = radio.message.has(FieldId.UserId) ? FieldId.UserId : FieldId.GrantedParty;
+  announceTalker(radio, sender, name);
+  announceTakenType(radio, name);
 }
 
 /** Notes a Floor Granted if it is for another radio, from a sender that we trust (7.2.3.4.5). */

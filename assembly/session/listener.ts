@@ -1,6 +1,7 @@
 // Whom the user is told about, and whose media is played. Each change is reported once.
 
 import { CallType, FieldId, Output } from "../abi";
+import { callTypeOf } from "../floor/rank";
 import { Session, Told } from "./session";
 
 export function stopPlaying(radio: Session): void {
@@ -27,6 +28,17 @@ export function announce(radio: Session, ssrc: u32, name: usize, length: usize):
 /** The message names the talker in its field `id`. */
 export function announceTalker(radio: Session, ssrc: u32, id: FieldId): void {
   announce(radio, ssrc, radio.message.bytes(id), radio.message.length(id));
+}
+
+export function announceCallType(radio: Session, callType: CallType, name: usize, length: usize): void {
+  if (callType != radio.toldCallType) radio.outbox.add(Output.TalkerCallType, callType, name, length);
+  radio.toldCallType = callType;
+}
+
+/** The Floor Taken names the talker in its field `id`, and its Floor Indicator shows the call type. */
+export function announceTakenType(radio: Session, id: FieldId): void {
+  const message = radio.message;
+  announceCallType(radio, callTypeOf(message.indicator), message.bytes(id), message.length(id));
 }
 
 /** Plays media from `ssrc`, and leaves the talker as announced. */

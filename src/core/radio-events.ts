@@ -31,6 +31,7 @@ export const DENY_REASONS: Record<DenyCause, string> = {
   [DenyCause.GrantExpired]: "the grant was not accepted in time",
   [DenyCause.Cancelled]: "the request was cancelled",
   [DenyCause.StillReleasing]: "the floor is still being given up",
+  [DenyCause.CannotSend]: "the radio cannot send",
 };
 
 export const REVOKE_REASONS: Record<RevokeCause, string> = {

@@ -1,9 +1,9 @@
 // The rules for whom a radio follows and plays, when it is not talking itself.
 
-import { CallType, Output, Setting, SettingLimit } from "../../abi";
+import { CallType, Setting, SettingLimit } from "../../abi";
 import { Peer } from "../../floor/peers";
 import { rankOf } from "../../floor/rank";
-import { announce, finishTalker } from "../../session/listener";
+import { announce, announceCallType, finishTalker } from "../../session/listener";
 import { Session } from "../../session/session";
 import { isArbitrator, isCandidate, setArbitrator } from "../actions";
 
@@ -40,12 +40,9 @@ export function turnTo(radio: Session, sender: u32): void {
 
 /** The user learns who is in an emergency or imminent peril, from whichever of its messages arrived. */
 export function tellTalker(radio: Session, ssrc: u32, peer: Peer): void {
-  const callType: CallType = peer.callType;
   radio.facts.talkerRank = peer.mostRank;
   const caller = radio.facts.urgentCaller;
   const nameLength = caller.ssrc == ssrc ? caller.length : 0;
   announce(radio, ssrc, caller.bytes, nameLength);
-  if (callType == radio.toldCallType) return;
-  radio.toldCallType = callType;
-  radio.outbox.add(Output.TalkerCallType, callType, caller.bytes, nameLength);
+  announceCallType(radio, peer.callType, caller.bytes, nameLength);
 }

@@ -1,7 +1,7 @@
 // The steps that several transitions of the on-network participant share, and the messages that it sends.
 
 import { CallType, FieldId, Indicator, MessageType, Output, RevokeCause, Setting, Source, State } from "../../abi";
-import { announceTalker, finishTalker, playMedia, playTalker, stopPlaying } from "../../session/listener";
+import { announceTakenType, announceTalker, finishTalker, playMedia, playTalker, stopPlaying } from "../../session/listener";
 import { Session, Told } from "../../session/session";
 import { writeNumber } from "../../wire/writer";
 
@@ -82,11 +82,14 @@ export function hearTaken(radio: Session): void {
   if (!hasDualBit(radio) || radio.told == Told.Nothing || (ssrc && ssrc == radio.talker)) {
     // Without an SSRC, a repeated Floor Taken cannot be told from a new talker's.
     if (ssrc == 0) finishTalker(radio);
-    return announceTalker(radio, ssrc, FieldId.GrantedParty);
+    announceTalker(radio, ssrc, FieldId.GrantedParty);
+  } else {
+    radio.dualFloor = true;
+    radio.secondTalker = ssrc;
+    radio.toldCallType = CallType.Normal;
+    radio.outbox.add(Output.Talker, ssrc, message.bytes(FieldId.GrantedParty), message.length(FieldId.GrantedParty));
   }
-  radio.dualFloor = true;
-  radio.secondTalker = ssrc;
-  radio.outbox.add(Output.Talker, ssrc, message.bytes(FieldId.GrantedParty), message.length(FieldId.GrantedParty));
+  announceTakenType(radio, FieldId.GrantedParty);
 }
 
 /** One of two talkers has finished: the one who came second, or else the first. */
