@@ -1,7 +1,14 @@
 // The steps that several off-network transitions share.
 
 import { DenyCause, FieldId, Output, Setting, State } from "../abi";
-import { announce, announceTakenType, announceTalker, finishTalker, playTalker, stopPlaying } from "../session/listener";
+import {
+  announce,
+  announceTakenType,
+  announceTalker,
+  finishTalker,
+  playTalker,
+  stopPlaying,
+} from "../session/listener";
 import { Session } from "../session/session";
 import { sendGranted, sendRelease, sendRequest } from "./messages";
 import { dequeueSender, storeSender } from "./queueing";

@@ -6,7 +6,7 @@ import { On } from "../../session/trigger";
 import { follow, isCandidate, isForMe, listen, request, takeFloor } from "../actions";
 import { sendTaken } from "../messages";
 import { handle as standard } from "../participant";
-import { turnTo } from "./ear";
+import { isOutrankedByTalker, turnTo } from "./ear";
 import { hearsTalker, isBetweenTalkers, isHearsay, knowsFloorTaken, peerOf } from "./knowledge";
 import { answersRequest } from "./messages";
 import { tellPosition, waitOnHearsay } from "./waiting";
@@ -94,6 +94,8 @@ export function hearAnswer(radio: Session, on: On, sender: u32): void {
   // A standard-only radio that hands over denies even an emergency.
   if (isFromGranter && on == On.Deny && radio.callType != CallType.Normal) return;
   if (radio.isWithin(Setting.T901, facts.raisedAt) || !answersRequest(radio)) return;
+  // Between two talkers we wait for the higher one's answer, so as not to turn away from it.
+  if (radio.isPlaying && isOutrankedByTalker(radio, peerOf(radio, sender))) return;
   if (radio.callType == CallType.Normal && losesPlaceToHandOver(radio, sender)) return queueOnHearsay(radio);
   turnTo(radio, sender);
   facts.position = radio.message.queuePosition;

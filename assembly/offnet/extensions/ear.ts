@@ -6,6 +6,7 @@ import { rankOf } from "../../floor/rank";
 import { announce, announceCallType, finishTalker } from "../../session/listener";
 import { Session } from "../../session/session";
 import { isArbitrator, isCandidate, setArbitrator } from "../actions";
+import { peerOf } from "./knowledge";
 
 /** The release or the hand-over may have been lost. An urgent talker keeps the ear through the gaps in its speech. */
 function mayBeReplaced(radio: Session): bool {
@@ -15,6 +16,10 @@ function mayBeReplaced(radio: Session): bool {
 
 export function isFollowed(radio: Session, sender: u32): bool {
   return isArbitrator(radio, sender) || isCandidate(radio, sender);
+}
+
+export function isOutrankedByTalker(radio: Session, peer: Peer): bool {
+  return peerOf(radio, radio.talker).leastRank > peer.mostRank;
 }
 
 /** The standard trusts only the radio that it follows. We also believe a higher rank, and anyone in a silence. */
@@ -45,4 +50,10 @@ export function tellTalker(radio: Session, ssrc: u32, peer: Peer): void {
   const nameLength = caller.ssrc == ssrc ? caller.length : 0;
   announce(radio, ssrc, caller.bytes, nameLength);
   announceCallType(radio, peer.callType, caller.bytes, nameLength);
+}
+
+/** The talker's urgent request may arrive after its speech. */
+export function tellIfTalkerIsUrgent(radio: Session, sender: u32): void {
+  const peer = peerOf(radio, sender);
+  if (isArbitrator(radio, sender) && peer.leastRank > radio.facts.talkerRank) tellTalker(radio, sender, peer);
 }

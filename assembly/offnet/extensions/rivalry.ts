@@ -7,7 +7,7 @@ import { follow, forgetArbitrator, grantSender } from "../actions";
 import { sendRelease } from "../messages";
 import { adoptQueue } from "../queueing";
 import { turnTo } from "./ear";
-import { hearsRival, isRival } from "./knowledge";
+import { hearsRival, isRival, peerOf } from "./knowledge";
 import { answersRequest, isFromWitness, sendChallenge, seniority, isMidTurn } from "./messages";
 import { tellPosition, waitOnHearsay } from "./waiting";
 
@@ -85,11 +85,18 @@ function mayHaveCrossed(radio: Session, sender: u32): bool {
   return sender == facts.refused && sender < radio.ssrc && facts.crossedRefusals++ < radio.setting(Setting.C201);
 }
 
+/** A standard-only radio that hands over denies even an emergency. So a lower rival must be heard to talk on first. */
+function mayBeHandingOver(radio: Session, sender: u32): bool {
+  if (peerOf(radio, sender).mostRank >= radio.rank || radio.facts.crossedRefusals++) return false;
+  radio.facts.rivalHeardAt = radio.longAgo;
+  return true;
+}
+
 /** A rival that refuses our challenge ranks at least as high. */
 export function yieldIfRefused(radio: Session, sender: u32): void {
   if (!answersRequest(radio)) return;
   if (isRival(radio, sender)) {
-    if (mayHaveCrossed(radio, sender)) return;
+    if (mayHaveCrossed(radio, sender) || mayBeHandingOver(radio, sender)) return;
     turnTo(radio, sender);
     yieldFloor(radio, radio.message.queuePosition);
   } else if (isDrownedOut(radio)) {

@@ -10,6 +10,7 @@ import { sendPositionInfo } from "../messages";
 import { handle as standard } from "../participant";
 import { findSender } from "../queueing";
 import { askAgainInEmergency, askOrTakeFloor, beginRequest, deferOnlyOnIdleFloor, hearAnswer } from "./asking";
+import { tellIfTalkerIsUrgent } from "./ear";
 import { hasOffer, isLateMedia, isWaiting, learn } from "./knowledge";
 import { hearFloorTaken, hearGrant, hearSpeech } from "./listening";
 import { challenge, challengeRival, outlastRival, yieldIfRefused } from "./rivalry";
@@ -144,6 +145,8 @@ function handingOver(radio: Session, on: On, sender: u32): void {
 function witnessing(radio: Session, on: On, sender: u32): void {
   switch (on) {
     case On.Request:
+      tellIfTalkerIsUrgent(radio, sender);
+      return awaitAnswerTo(radio, sender);
     case On.PositionRequest:
       return awaitAnswerTo(radio, sender);
     case On.Granted:

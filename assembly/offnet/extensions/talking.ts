@@ -108,11 +108,14 @@ export function answerProbe(radio: Session, sender: u32): void {
   noteInReach(radio, sender);
 }
 
-/** The standard denies even an emergency. One that does not outrank the grantee must ask that radio. */
+/**
+ * The standard denies even an emergency. One that does not outrank the grantee must ask that radio, and a
+ * challenger would take a Floor Deny for a reason to yield.
+ */
 export function answerRequestInHandOver(radio: Session, sender: u32): void {
   const rank = requestedRank(radio.message);
   if (rank > u32(radio.grantee.rank)) grantSender(radio);
-  else if (!isUrgent(rank)) standard(radio, On.Request, sender);
+  else if (!isUrgent(rank) && !isMidTurn(radio)) standard(radio, On.Request, sender);
 }
 
 export function pressInHandOver(radio: Session): void {

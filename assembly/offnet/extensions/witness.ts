@@ -2,11 +2,10 @@
 
 import { CallKind, CallType, Indicator, MessageType, Setting } from "../../abi";
 import { Peer } from "../../floor/peers";
-import { isUrgent } from "../../floor/rank";
 import { Session } from "../../session/session";
 import { Timer } from "../../session/settings";
 import { storeSender } from "../queueing";
-import { isFollowed } from "./ear";
+import { isFollowed, isOutrankedByTalker } from "./ear";
 import { chatter, hearsTalker, peerOf } from "./knowledge";
 import { isFromWitness, sendDrownedOut, sendEnquiry, sendOutOfRange, sendWait, isMidTurn } from "./messages";
 
@@ -84,12 +83,17 @@ export function enquire(radio: Session): void {
   radio.facts.isEnquirer = true;
 }
 
-/** Nobody is held back for a lower talker, and nobody at all while an emergency asks for the floor. */
+/** An urgent radio has asked for the floor, and we do not follow one yet. */
+function expectsUrgentTalker(radio: Session): bool {
+  return radio.isWithin(Setting.T901, radio.facts.urgentRequestAt) && radio.toldCallType == CallType.Normal;
+}
+
+/** Nobody is held back for a lower talker, and no urgent radio at all. A probe does not show that its sender is one. */
 export function answerForTalker(radio: Session): void {
   const facts = radio.facts;
   const asker = facts.asker;
-  if (isUrgent(asker.rank) || radio.isWithin(Setting.T901, facts.urgentRequestAt) || isFollowed(radio, asker.ssrc))
-    return;
+  const isUrgent = peerOf(radio, asker.ssrc).callType != u8(CallType.Normal);
+  if (isUrgent || expectsUrgentTalker(radio) || isFollowed(radio, asker.ssrc)) return;
   if (hearsTalker(radio)) {
     if (asker.rank > facts.talkerRank) return;
   } else if (!hearsEarlierRequester(radio)) {
@@ -112,7 +116,7 @@ export function enquireSoon(radio: Session): void {
 /** A talker that we mute for a higher rank must not believe that it is heard. An urgent one is never stopped. */
 export function tellDrownedOut(radio: Session, peer: Peer): void {
   if (!radio.facts.isEnquirer || peer.callType != u8(CallType.Normal)) return;
-  if (peerOf(radio, radio.talker).leastRank <= peer.mostRank) return;
+  if (!isOutrankedByTalker(radio, peer)) return;
   radio.timers.stop(Timer.Witness);
   storeSender(radio, radio.facts.asker);
   sendDrownedOut(radio, radio.facts.asker);
