@@ -3,28 +3,17 @@
 import { Input, Limit, MessageRecord, Output, OutputRecord, Setting, Status } from "../../../assembly/abi.js";
 import { Instance } from "../../../src/core/instance.js";
 import type { RadioExports } from "../../../src/core/radio.js";
+import { type Layout, type Member, ssrcOf } from "./casts.js";
+import { FIRST_USER, type Packet, messageOf } from "./packet.js";
 
-export const RADIOS = [0, 1, 2];
-export const ssrcOf = (radio: number) => radio + 1;
 const OUTBOX_ENTRIES = 16;
 
 export class Violation extends Error {}
 
-export interface Member {
-  priority?: number;
-  queueCapacity: number;
-  standard?: boolean;
-}
-
-/** A floor message, or else an RTP packet. */
-export interface Packet {
-  from: number;
-  datagram?: Uint8Array;
-}
-
 export interface Reaction {
   status: number;
-  outputs: { kind: Output; value: number }[];
+  /** `name` is the radio whose user ID comes with the output. */
+  outputs: { kind: Output; value: number; name: number | undefined }[];
   sent: Packet[];
 }
 
@@ -34,15 +23,16 @@ export class Bench {
   private readonly places: { address: number; size: number }[];
 
   constructor(
-    module: WebAssembly.Module,
+    core: WebAssembly.Instance,
     readonly cast: Member[],
+    readonly hears: Layout["hears"],
   ) {
-    const instance = (this.instance = new Instance<RadioExports>(new WebAssembly.Instance(module).exports));
+    const instance = (this.instance = new Instance<RadioExports>(core.exports));
     const { exports } = instance;
     this.places = cast.map(({ queueCapacity, priority = 0, standard }, radio) => {
       const size = exports.radioSize(queueCapacity);
       const address = instance.allocate(size);
-      exports.radioInit(address, queueCapacity, ssrcOf(radio), instance.put(Uint8Array.of(0x41 + radio)), 1);
+      exports.radioInit(address, queueCapacity, ssrcOf(radio), instance.put(Uint8Array.of(FIRST_USER + radio)), 1);
       exports.radioSet(address, Setting.Priority, priority);
       exports.radioSet(address, Setting.Standard, Number(standard ?? false));
       return { address, size };
@@ -90,12 +80,13 @@ export class Bench {
     const reaction: Reaction = { status, outputs: [], sent: [] };
     for (let at; (at = instance.exports.radioOutput(address));) {
       const kind = instance.word(at + OutputRecord.Kind);
-      const count = reaction.outputs.push({ kind, value: instance.word(at + OutputRecord.Value) });
+      const [start, length] = [instance.word(at + OutputRecord.Bytes), instance.word(at + OutputRecord.Length)];
+      const name = length === 1 ? instance.bytes[start]! - FIRST_USER : undefined;
+      const count = reaction.outputs.push({ kind, value: instance.word(at + OutputRecord.Value), name });
       if (count > OUTBOX_ENTRIES) throw new Violation("the outbox overflows with outputs");
       this.mostOutputs = Math.max(this.mostOutputs, count);
       if (kind !== Output.Send) continue;
-      const [start, length] = [instance.word(at + OutputRecord.Bytes), instance.word(at + OutputRecord.Length)];
-      reaction.sent.push({ from: radio, datagram: instance.copy(start, length) });
+      reaction.sent.push(messageOf(radio, instance.copy(start, length)));
       const fits = length <= Limit.SentDatagram && start + length <= address + Limit.RadioScratch - MessageRecord.Size;
       if (!fits || reaction.sent.length > 2) throw new Violation("the outbox overflows with messages");
     }

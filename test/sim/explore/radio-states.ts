@@ -1,7 +1,10 @@
 // The states of one radio, each kept once, and the checks that need no other radio.
 
-import { CallType, Input, MessageType, Output, State, Status } from "../../../assembly/abi.js";
-import { type Bench, type Packet, type Reaction, Violation } from "./bench.js";
+import { Input, MessageType, Output, State, Status } from "../../../assembly/abi.js";
+import { type Bench, type Reaction, Violation } from "./bench.js";
+import type { Member } from "./casts.js";
+import { type Outside, beforeCall, follow } from "./outside.js";
+import { type Packet, mediaOf } from "./packet.js";
 
 /** T206 and T207, by default. */
 const TALK_LIMIT = 30_000;
@@ -10,44 +13,15 @@ const PAUSE = 100;
 /** Close to the wrap, so that most paths cross it. */
 const START = 2 ** 32 - 150;
 
-export type Move = "press" | "release" | "accept" | "emergency" | "speak" | "timer" | "pause";
+export type Move = "press" | "release" | "accept" | "raise" | "speak" | "timer" | "pause";
 
-/** What the radio's user and speaker have been told, and what the user does. */
-export interface Outside {
-  state: State;
-  /** Each radio has a clock of its own, so the timers of different radios fire in any order. */
-  now: number;
-  held: boolean;
-  emergency: boolean;
-  playing: number;
-  goAheadAt: number | undefined;
-  /** It gave way to a rival's answer, and its button is still down. */
-  yielded: boolean;
-}
-
-export interface RadioState extends Outside {
+export interface RadioState {
+  outside: Outside;
   id: number;
   radio: number;
   memory: Uint8Array;
   moves: Move[];
   steps: Map<Move | Packet, { next: RadioState; sent: Packet[] }>;
-}
-
-export const typeOf = ({ datagram }: Packet) => (datagram ? datagram[0]! & 0x0f : MessageType.None);
-
-export function follow(outside: Outside, { outputs }: Reaction) {
-  for (const { kind, value } of outputs) {
-    if (kind === Output.State) outside.state = value;
-    if (kind === Output.Play) outside.playing = value;
-    if (kind === Output.StopPlaying) outside.playing = 0;
-    if (kind === Output.GoAhead) [outside.goAheadAt, outside.yielded] = [outside.now, false];
-    if (kind === Output.StopTransmitting) outside.goAheadAt = undefined;
-  }
-  if (outputs[0]?.kind === Output.Overridden) outside.yielded = outside.held && outside.state !== State.PendingGranted;
-}
-
-export function outsideOf({ state, now, held, emergency, playing, goAheadAt, yielded }: Outside): Outside {
-  return { state, now, held, emergency, playing, goAheadAt, yielded };
 }
 
 export class RadioStates {
@@ -57,23 +31,24 @@ export class RadioStates {
   constructor(private readonly bench: Bench) {}
 
   start(radio: number) {
-    const idle = { state: State.StartStop, held: false, emergency: false, playing: 0, yielded: false };
-    const outside = { ...idle, now: START, goAheadAt: undefined };
-    follow(outside, this.bench.input(radio, START, Input.CallStart));
+    const member = this.bench.cast[radio]!;
+    const outside = beforeCall(START, member);
+    follow(outside, member, this.bench.input(radio, START, Input.CallStart));
+    if (member.callType) follow(outside, member, this.bench.input(radio, START, Input.CallType, member.callType));
     return this.keep(radio, outside);
   }
 
   step(from: RadioState, move: Move | Packet) {
     const known = from.steps.get(move);
     if (known) return known;
-    const outside = outsideOf(from);
+    const outside = { ...from.outside };
     this.bench.restore(from.radio, from.memory);
     const reaction = this.make(from.radio, outside, move);
     // Another timer of the same millisecond goes first, and is a move of its own.
     if (reaction.status === Status.TimerFired && move !== "timer") throw new Error("a timer was left due");
-    follow(outside, reaction);
-    checkGain(from, outside, move, reaction);
-    const sent = move === "speak" ? [{ from: from.radio }] : reaction.sent;
+    follow(outside, this.bench.cast[from.radio]!, reaction, typeof move === "string" ? undefined : move);
+    checkGain(from.outside, outside, move, reaction);
+    const sent = move === "speak" ? [mediaOf(from.radio)] : reaction.sent;
     const step = { next: this.keep(from.radio, outside), sent: sent.map((packet) => this.unique(packet)) };
     from.steps.set(move, step);
     return step;
@@ -88,9 +63,9 @@ export class RadioStates {
         return input(outside.held ? Input.PttDown : Input.PttUp);
       case "accept":
         return input(Input.AcceptGrant);
-      case "emergency":
-        outside.emergency = true;
-        return input(Input.CallType, CallType.Emergency);
+      case "raise":
+        outside.callType = this.bench.cast[radio]!.raises!;
+        return input(Input.CallType, outside.callType);
       case "speak":
         return input(Input.MediaSent);
       case "timer":
@@ -104,18 +79,18 @@ export class RadioStates {
 
   private keep(radio: number, outside: Outside) {
     const memory = this.bench.snapshot(radio);
-    const key = `${radio} ${Object.values(outsideOf(outside))} ${Buffer.from(memory)
+    const key = `${radio} ${Object.values(outside)} ${Buffer.from(memory)
       .toString("latin1")
       .replace(/\0{9,}/g, (run) => `\0(${run.length})`)}`;
     let state = this.states.get(key);
     if (!state) {
       const wait = this.bench.wait(radio, outside.now);
       state = {
-        ...outside,
+        outside,
         id: this.states.size,
         radio,
         memory,
-        moves: movesOf(radio, outside, wait),
+        moves: movesOf(this.bench.cast[radio]!, outside, wait),
         steps: new Map(),
       };
       this.check(radio, outside, wait);
@@ -146,9 +121,9 @@ export class RadioStates {
 /** Permission comes with a Floor Taken, a Floor Granted, or the acceptance of one. It never just lapses to a rival. */
 function checkGain(before: Outside, after: Outside, move: Move | Packet, { outputs, sent }: Reaction) {
   const [had, has] = [before.state === State.HasPermission, after.state === State.HasPermission];
-  const heard = typeof move === "string" ? undefined : typeOf(move);
+  const heard = typeof move === "string" ? undefined : move.type;
   const accepts = before.state === State.Queued && (move === "press" || move === "accept");
-  const takes = sent.some((packet) => typeOf(packet) === MessageType.Taken);
+  const takes = sent.some(({ type }) => type === MessageType.Taken);
   if (has && !had && !(takes || accepts || heard === MessageType.Granted)) {
     throw new Violation("a radio gains permission from nowhere");
   }
@@ -157,12 +132,12 @@ function checkGain(before: Outside, after: Outside, move: Move | Packet, { outpu
   }
 }
 
-function movesOf(radio: number, { state, held, emergency }: Outside, wait: number): Move[] {
+function movesOf({ raises }: Member, { state, held, callType }: Outside, wait: number): Move[] {
   if (wait === 0) return ["timer"];
   const moves: Move[] = [held ? "release" : "press"];
   if (state === State.HasPermission) moves.push("speak");
   if (state === State.Queued && !held) moves.push("accept");
-  if (radio === 0 && !emergency) moves.push("emergency");
+  if (raises && callType !== raises) moves.push("raise");
   if (wait < Infinity) moves.push("timer");
   if (wait > PAUSE && (state === State.HasNoPermission || state === State.Queued)) moves.push("pause");
   return moves;

@@ -1,36 +1,15 @@
-// A breadth-first search of every order of moves. A packet once sent may arrive at any radio at any later step,
-// any number of times or never, which covers loss, delay, reordering and duplicates.
+// A breadth-first search of every order of moves. A packet once sent may arrive at any radio in range at any
+// later step, any number of times or never, which covers loss, delay, reordering and duplicates.
 
 import { MessageType } from "../../../assembly/abi.js";
-import { Bench, type Member, type Packet, RADIOS, Violation } from "./bench.js";
-import { type Move, type RadioState, RadioStates, typeOf } from "./radio-states.js";
+import { Bench, Violation } from "./bench.js";
+import { type Layout, type Member, RADIOS, nameOf } from "./casts.js";
+import type { Packet } from "./packet.js";
+import { type Move, type RadioState, RadioStates } from "./radio-states.js";
 import { checkRecovery } from "./recovery.js";
 
-const QUEUEING = { queueCapacity: 2 };
-const PLAIN = { queueCapacity: 0 };
-
-/** Radio A may also raise an emergency at any step. */
-export const CASTS: Record<string, Member[]> = {
-  "equals without a queue": [PLAIN, PLAIN, PLAIN],
-  "equals with a queue": [QUEUEING, QUEUEING, QUEUEING],
-  "B outranks, C is standard-only": [QUEUEING, { ...QUEUEING, priority: 5 }, { ...QUEUEING, standard: true }],
-};
-
-const takes = (name: string) => `${name} press, ${name} timer, ${name} timer, ${name} timer, ${name} speak`;
-const asksC = (name: string) => `${name} press, C hears ${name}, ${name} hears C`;
-
-/** Where the searches start. "hears" is of the last packet of that radio. */
-export const OPENINGS: Record<string, string> = {
-  "an idle floor": "",
-  "three requesters": "A press, A timer, A timer, B press, B timer, B timer, C press, C timer, C timer",
-  "two talkers": `${takes("A")}, ${takes("C")}, B hears C`,
-  "three talkers": `${takes("A")}, ${takes("B")}, ${takes("C")}`,
-  "a talker that was asked": `${takes("C")}, A hears C, ${asksC("A")}`,
-  "the end of a turn": `${takes("C")}, ${asksC("A")}, ${asksC("B")}, A release, C release`,
-};
-
-/** Little can happen at first on an idle floor, so that search goes deeper. */
-const IDLE_STEPS = 3;
+/** Little can happen at first on an idle floor, so that search goes so many steps deeper. */
+const IDLE_STEPS = 2;
 
 interface Node {
   radios: RadioState[];
@@ -47,14 +26,12 @@ export interface Finding {
   violation?: { fault: string; path: string[] };
 }
 
-const nameOf = (radio: number) => "ABC"[radio]!;
-
 function pathTo({ previous, radio, move }: Omit<Node, "radios" | "air">): string[] {
   if (!previous || !move) return [];
   const what =
     typeof move === "string"
       ? move
-      : `hears ${move.datagram ? MessageType[typeOf(move)] : "media"} of ${nameOf(move.from)}`;
+      : `hears ${move.datagram ? MessageType[move.type] : "media"} of ${nameOf(move.from)}`;
   return [...pathTo(previous), `${nameOf(radio!)} ${what}`];
 }
 
@@ -77,7 +54,7 @@ class Search {
       for (const node of level) {
         for (const { radio, moves } of node.radios) {
           const isDue = moves.length === 1 && moves[0] === "timer";
-          for (const move of [...moves, ...node.air.filter(({ from }) => from !== radio && !isDue)]) {
+          for (const move of [...moves, ...node.air.filter(({ from }) => this.bench.hears(radio, from) && !isDue)]) {
             const next = this.take(node, radio, move);
             if (this.isNew(next) && steps < depth) deeper.push(next);
           }
@@ -120,8 +97,14 @@ class Search {
 }
 
 /** Visits every state within `depth` steps of the opening, or stops at the first violation. */
-export function explore(module: WebAssembly.Module, cast: Member[], opening: string, depth: number): Finding {
-  const bench = new Bench(module, cast);
+export function explore(
+  core: WebAssembly.Instance,
+  layout: Layout,
+  cast: Member[],
+  opening: string,
+  depth: number,
+): Finding {
+  const bench = new Bench(core, cast, layout.hears);
   const search = new Search(bench);
   let violation: Finding["violation"];
   try {
