@@ -26,7 +26,7 @@ describe("a simulation", () => {
       "has-no-permission",
       "silence",
     ]);
-    expect(call.lanes[1].marks.map(([, label]) => label)).toEqual(["overridden"]);
+    expect(call.lanes[1].marks.map(([, label]) => label)).toEqual(["overridden", "hears emergency call"]);
     expect(call.findings.filter(({ kind }) => kind === "double-talk")).toEqual([
       { kind: "double-talk", span: [4520, 5800], lanes: [2, 3], text: "rescue and ladder talk at once for 1.3 s" },
     ]);

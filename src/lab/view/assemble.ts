@@ -7,6 +7,7 @@ import type { Call, Content, Finding, Lane, Message, Row, Span, StateSpan, Targe
 import { doubleTalk, losses, slowAccess } from "./findings.js";
 import { inferStates } from "./infer.js";
 import type { Party, Recording, Sent } from "./recording.js";
+import { type Role, roleOf } from "./roles.js";
 import { joined } from "./spans.js";
 
 /** The access time that TS 22.179 asks for. */
@@ -46,13 +47,23 @@ function laneOf(party: Party, inferred: boolean, callEnd: number): Lane {
   };
 }
 
-function contentOf({ message, flat }: Sent): Content {
+const ROLE_LABELS: Record<Role, string> = {
+  challenge: "Challenge",
+  enquiry: "Who talks?",
+  "taken-again": "Still talking",
+  wait: "Wait",
+  "out-of-range": "Deny: out of range",
+};
+
+function contentOf(sent: Sent): Content {
+  const { message, flat } = sent;
+  const role = roleOf(sent);
   const { type, floorIndicator = 0, queuePosition = 0, rejectCause } = flat;
   const isEmergency = type === "Floor Request" && (floorIndicator & Indicator.Emergency) !== 0;
   const isPreemption = type === "Floor Revoke" && rejectCause === RevokeCause.PreEmpted;
   const isPlace = queuePosition > 0 && queuePosition < QueuePosition.NotQueued;
-  let label = type.replace("Floor ", "").replace("Queue Position", "Queue");
-  if (isEmergency) label = "Emergency Request";
+  let label = role ? ROLE_LABELS[role] : type.replace("Floor ", "").replace("Queue Position", "Queue");
+  if (isEmergency) label = `Emergency ${label}`;
   if (isPreemption) label = "Revoke: pre-empted";
   if (type === "Floor Queue Position Info" && isPlace) label = `Queued #${queuePosition}`;
   const header: Row[] = message.ackRequired ? [["Acknowledgement", "required"]] : [];

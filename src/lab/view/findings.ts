@@ -58,12 +58,49 @@ export function slowAccess(lanes: Lane[], limit: number): Finding[] {
   );
 }
 
-export function losses(lanes: Lane[], { messages, contents, routes }: Traffic): Finding[] {
-  return messages.flatMap(([time, from, content, route], message): Finding[] => {
-    const missed = (routes[route] ?? []).filter(([, fate]) => fate === "lost").map(([lane]) => lane);
+/** Up to this many losses on a link are listed one by one, even if nothing else crossed it. */
+const MOST_LISTED = 12;
+
+interface Link {
+  from: number;
+  to: number;
+  lost: number;
+  since: number;
+  wasHeard: boolean;
+}
+
+/** The links that lost many messages, and carried none. */
+function deadLinks({ messages, routes }: Traffic): Link[] {
+  const links = new Map<string, Link>();
+  for (const [time, from, , route] of messages) {
+    for (const [to, fate] of routes[route] ?? []) {
+      if (fate === "unknown") continue;
+      const link = links.get(`${from} ${to}`) ?? { from, to, lost: 0, since: time, wasHeard: false };
+      links.set(`${from} ${to}`, link);
+      if (fate === "lost") link.lost++;
+      else link.wasHeard = true;
+    }
+  }
+  return [...links.values()].filter(({ lost, wasHeard }) => lost > MOST_LISTED && !wasHeard);
+}
+
+/** A radio that is out of another's range all the time is one finding, which must not bury the real losses. */
+export function losses(lanes: Lane[], traffic: Traffic): Finding[] {
+  const { messages, contents, routes } = traffic;
+  const dead = deadLinks(traffic);
+  const isDead = new Set(dead.map(({ from, to }) => `${from} ${to}`));
+  const outOfRange = dead.map(({ from, to, lost, since }): Finding => {
+    const text = `None of the ${lost} messages from ${lanes[from]?.name} reaches ${lanes[to]?.name}`;
+    return { kind: "lost", span: [since, since], lanes: [to], text };
+  });
+  const single = messages.flatMap(([time, from, content, route], message): Finding[] => {
+    const missed = (routes[route] ?? [])
+      .filter(([lane, fate]) => fate === "lost" && !isDead.has(`${from} ${lane}`))
+      .map(([lane]) => lane);
     if (missed.length === 0) return [];
     const whom = missed.length > 3 ? `${missed.length} radios` : names(lanes, missed);
     const text = `${contents[content]?.title} from ${lanes[from]?.name} does not reach ${whom}`;
     return [{ kind: "lost", span: [time, time], lanes: missed, text, message }];
   });
+  return [...outOfRange, ...single];
 }

@@ -2,6 +2,7 @@
 
 import { Indicator, QueuePosition } from "../../../assembly/abi.js";
 import type { Party, Recording, Sent } from "./recording.js";
+import { isFromWitness, roleOf } from "./roles.js";
 
 /** T203 and T1: how long others believe in a radio that has gone quiet. */
 const PATIENCE_MS = 4000;
@@ -23,11 +24,16 @@ class Guess {
 
   message(sent: Sent): void {
     const { time, from, flat } = sent;
-    const addressees = this.recording.addressees(sent);
+    const role = roleOf(sent);
+    // A talker goes on whatever a witness says, unless its Floor Release shows otherwise.
+    const addressees = this.recording
+      .addressees(sent)
+      .filter((party) => !(isFromWitness(role) && this.stateOf(party) === "has-permission"));
     const each = (state?: string): void => addressees.forEach((party) => this.set(party, time, state));
     switch (flat.type) {
       case "Floor Request":
-        if (this.stateOf(from) !== "has-permission") this.set(from, time, "pending-request");
+        if (role === "challenge") this.begin(from, time);
+        else if (this.stateOf(from) !== "has-permission") this.set(from, time, "pending-request");
         break;
       case "Floor Granted":
         if (!from.isServer) this.set(from, time, "pending-granted");

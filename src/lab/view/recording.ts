@@ -104,7 +104,7 @@ export class Recording {
   }
 }
 
-/** Whether only a server would send this. Off the network a grant names its grantee, and nothing is numbered. */
+/** Whether only a server would send this. Off the network a grant, and whatever is numbered, has a User ID. */
 export function isFromServer({ type, userId, sequenceNumber }: FlatMessage): boolean {
   if (type === "Floor Idle" || type === "Floor Revoke") return true;
   return userId === undefined && (type === "Floor Granted" || sequenceNumber !== undefined);

@@ -18,7 +18,7 @@ const word = text(1, 64);
 /** The inputs and events that get a mark on the lane. The states and the messages show the others. */
 const MARKED = new Set([
   ...["call-type", "call-release", "accept-grant", "cancel-request", "leave"],
-  ...["denied", "overridden", "revoked", "time-warning", "time-over", "ssrc-collision"],
+  ...["denied", "overridden", "revoked", "time-warning", "time-over", "ssrc-collision", "talker-call-type"],
 ]);
 
 export interface Spoken extends Said {
@@ -118,7 +118,9 @@ export class TraceLog {
     const rows = Object.entries(details)
       .filter(([key, value]) => !["t", "out", "event", "late"].includes(key) && typeof value !== "object")
       .map(([key, value]): Row => [key, String(value)]);
-    const label = name === "call-type" ? `${word(details.callType, "callType")} call` : name;
+    let label = name;
+    if (name === "call-type") label = `${word(details.callType, "callType")} call`;
+    if (name === "talker-call-type") label = `hears ${word(details.callType, "callType")} call`;
     this.party.marks.push([time, label.replaceAll("-", " "), rows]);
   }
 }
