@@ -43,7 +43,7 @@ export function model(quirks: Quirks = {}): OpenDevice {
         if (isSwitch && hasTransmitLine) setTimeout(listener.transmit, delay, each.event === "go-ahead");
       }
       clearTimeout(tick);
-      if (radio.deadline) tick = setTimeout(take, radio.deadline - performance.now(), { in: "tick" });
+      if (radio.deadline !== undefined) tick = setTimeout(take, radio.deadline - performance.now(), { in: "tick" });
       return !muted;
     }
 

@@ -18,9 +18,13 @@ export interface Row {
 
 type Key = keyof FlatMessage;
 
-/** A scenario is held only to the keys that it gives. */
+/**
+ * A scenario is held only to the keys that it gives. A radio's sequence number is how many milliseconds it has talked,
+ * which no real run repeats, so it need only be there.
+ */
 export function differingKeys(expected: FlatMessage, actual: FlatMessage): Key[] {
   const whole = { ackRequired: false, ...actual };
+  if (actual.sequenceNumber !== undefined) whole.sequenceNumber = expected.sequenceNumber;
   return (Object.keys(expected) as Key[]).filter((key) => !isDeepStrictEqual(expected[key], whole[key]));
 }
 
