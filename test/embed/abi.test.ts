@@ -71,7 +71,7 @@ describeWith([tool("gcc"), tool("clang++")], "the C header", () => {
 
 it("a clean build in another folder gives the same bytes", () => {
   const cwd = scratchFolder();
-  for (const name of ["assembly", "src", "package.json", "asconfig.json"]) {
+  for (const name of ["assembly", "src", "package.json", "asconfig.json", "asconfig.transform.js"]) {
     cpSync(join(root, name), join(cwd, name), { recursive: true });
   }
   symlinkSync(join(root, "node_modules"), join(cwd, "node_modules"));
