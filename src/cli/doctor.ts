@@ -1,9 +1,10 @@
-import { type HandsetSettings, checkHandsetConfig } from "../handset/config.js";
+import { type HandsetSettings, checkHandsetConfig } from "../handset/settings/schema.js";
 import { type Finding, examine, failed, ok, warning } from "../handset/doctor/finding.js";
 import { examineHandset } from "../handset/doctor/index.js";
 import { watchButtons } from "../handset/doctor/watch.js";
-import { type CallPlan, NobodyToTalkTo, planCall } from "../handset/plan.js";
-import { realPlatform } from "../handset/platform.js";
+import { findChannel, setUpChannels } from "../handset/settings/channel-list.js";
+import { type ChannelSetup, NobodyToTalkTo } from "../handset/settings/channel-setup.js";
+import { realHardware } from "../handset/hardware.js";
 import { parseFlags, print } from "./command.js";
 import { readGivenSettings, settingsFlags, settingsHelp } from "./radio-settings.js";
 import { untilSignal } from "./signals.js";
@@ -25,18 +26,18 @@ const withAnyName = (given: object): HandsetSettings => checkHandsetConfig({ use
 
 export async function run(args: string[]): Promise<number> {
   const { values } = parseFlags(args, flags, 0);
-  const platform = realPlatform();
+  const hardware = realHardware();
   if (values.watch) {
     const interrupt = new AbortController();
     const settings = withAnyName(await readGivenSettings(values));
-    const watching = watchButtons(settings, platform, (line) => void print(line), interrupt.signal);
+    const watching = watchButtons(settings, hardware, (line) => void print(line), interrupt.signal);
     await untilSignal(watching, () => interrupt.abort());
     return 0;
   }
 
   let status = 0;
   let settings: HandsetSettings | undefined;
-  let plan: CallPlan | undefined;
+  let channels: ChannelSetup[] = [];
   const report = ({ result, subject, message }: Finding): Promise<void> => {
     if (result === "FAILED") status = 1;
     return print(`${result.padEnd(8)} ${subject.padEnd(16)} ${message}`);
@@ -47,14 +48,15 @@ export async function run(args: string[]): Promise<number> {
     const given = await readGivenSettings(values);
     settings = withAnyName(given);
     try {
-      plan = await planCall(settings);
+      channels = await setUpChannels(settings);
     } catch (error) {
       if (error instanceof NobodyToTalkTo) return incomplete(error.message);
       throw error;
     }
-    return "userId" in given ? ok(`${settings.userId}, starting ${plan.mode}`) : incomplete('the radio needs "userId"');
+    const { mode } = findChannel(channels, settings.channel ?? 1);
+    return "userId" in given ? ok(`${settings.userId}, starting ${mode}`) : incomplete('the radio needs "userId"');
   });
   await report(configuration);
-  if (settings) for await (const finding of examineHandset(settings, plan, platform)) await report(finding);
+  if (settings) for await (const finding of examineHandset(settings, channels, hardware)) await report(finding);
   return status;
 }

@@ -1,9 +1,10 @@
 import { closeSync, openSync, writeFileSync } from "node:fs";
+import { join, parse } from "node:path";
 import { InputError } from "../core/errors.js";
 import { jsonLine } from "../core/printable.js";
-import type { HandsetSettings } from "../handset/config.js";
-import type { Crossing } from "../handset/network.js";
-import type { Wiring } from "../handset/running.js";
+import type { HandsetSettings } from "../handset/settings/schema.js";
+import type { Crossing } from "../net/link.js";
+import type { Wiring } from "../handset/handset.js";
 import { isSameFile, systemFault } from "../input/files.js";
 import { PcapWriter } from "../lab/capture/pcap-writer.js";
 import { withoutEvents } from "../lab/trace/lines.js";
@@ -23,7 +24,8 @@ export function checkRecordings(
   const sounds = [settings.microphone, settings.speaker].map(
     (end) => typeof end === "object" && "file" in end && end.file,
   );
-  const used = [flags.config, settings.keyFile, settings.sdp, ...sounds];
+  const channelFiles = [settings, ...(settings.channels ?? [])].flatMap(({ keyFile, sdp }) => [keyFile, sdp]);
+  const used = [flags.config, ...channelFiles, ...sounds];
   for (const name of ["trace", "capture"] as const) {
     const path = flags[name];
     if (path === undefined) continue;
@@ -45,6 +47,29 @@ export class Recorders {
 
   async trace(path: string): Promise<void> {
     const core = await loadRadioCore();
+    const first = this.traceWriter(path);
+    let traces = 0;
+    this.wiring.recordFloor = (config) => {
+      const head = [{ config }];
+      let write: typeof first | undefined;
+      // A trace holds one call. Further calls get numbered files, in the order of their first use.
+      const nextFile = (): typeof first => (++traces === 1 ? first : this.untilItFails(this.laterTrace(path, traces)));
+      return (step) =>
+        (write ??= nextFile())([
+          ...head.splice(0),
+          inputLine(step),
+          ...withoutEvents(outputLines(core, step.t, step.events)),
+        ]);
+    };
+  }
+
+  private laterTrace(firstPath: string, number: number): (lines: object[]) => void {
+    const { dir, name, ext } = parse(firstPath);
+    let write: ((lines: object[]) => void) | undefined;
+    return (lines) => (write ??= this.traceWriter(join(dir, `${name}.${number}${ext}`)))(lines);
+  }
+
+  private traceWriter(path: string): (lines: object[]) => void {
     const writing = <T>(action: () => T): T => {
       try {
         return action();
@@ -56,14 +81,9 @@ export class Recorders {
       const file = writing(() => openSync(path, "w"));
       return { file, close: () => closeSync(file) };
     });
-    const write = this.untilItFails((lines: object[]) =>
+    return this.untilItFails((lines: object[]) =>
       writing(() => writeFileSync(open().file, lines.map((line) => `${jsonLine(line)}\n`).join(""))),
     );
-    this.wiring.recordFloor = (config) => {
-      const head = [{ config }];
-      return (step) =>
-        write([...head.splice(0), inputLine(step), ...withoutEvents(outputLines(core, step.t, step.events))]);
-    };
   }
 
   capture(path: string): void {

@@ -3,7 +3,7 @@
 import { dirname, isAbsolute, join } from "node:path";
 import { within } from "../core/errors.js";
 import { object, record, refuse } from "../core/schema.js";
-import { type HandsetSettings, checkHandsetConfig, handsetShape } from "../handset/config.js";
+import { type HandsetSettings, checkHandsetConfig, handsetShape } from "../handset/settings/schema.js";
 import { fileName } from "../input/files.js";
 import { parseJson, readJsonFile } from "../input/json.js";
 import { LOOKS_LIKE_A_KEY } from "../media/srtp/key-file.js";
@@ -26,8 +26,9 @@ An ADDRESS is HOST:PORT, or HOST:PORT/FLOORPORT if floor control has its own por
   --fmtp TEXT              what the server answered, such as "mc_queueing;mc_priority=5"
   --sdp FILE               a group's announcement, or a server's answer
   --listen ADDRESS         where the peers or the server reach this radio
-  --mode MODE              off-network or on-network: which to start in, if it has both
+  --mode MODE              with both: off-network, on-network, or auto for the server while it answers
   --key-file FILE          protect all packets with this key
+  --channel NAME           which of the file's "channels" to select at the start
 
   --codec NAME             auto, amr-wb or opus
   --microphone SOURCE      an ALSA device, FILE.wav or none
@@ -36,6 +37,7 @@ An ADDRESS is HOST:PORT, or HOST:PORT/FLOORPORT if floor control has its own por
   --emergency-button BUTTON
   --transmit-line LINE     LINE or CHIP:LINE
   --receive-light LINE
+  --on-failure POLICY      when a device is lost: exit, or recover and go on
   --set KEY=VALUE          any other setting, such as timers.T201=60 or button.activeLow=false`;
 
 const string = { type: "string" } as const;
@@ -47,7 +49,8 @@ export const settingsFlags = {
   config: string, set: repeated,
   "user-id": string, priority: string, "call-type": string, ssrc: string, originator: boolean, standard: boolean,
   group: string, interface: string, peer: repeated, server: string, fmtp: string, sdp: string, listen: string,
-  mode: string, "key-file": string, codec: string, microphone: string, speaker: string,
+  mode: string, channel: string, "on-failure": string,
+  "key-file": string, codec: string, microphone: string, speaker: string,
   button: string, "emergency-button": string, "transmit-line": string, "receive-light": string,
 } as const;
 
@@ -108,11 +111,17 @@ const checkGiven = record(
 /** A path in a file starts from the file's folder, wherever the radio is started. */
 async function readFile(path: string): Promise<Settings> {
   const beside = (name: string): string => (isAbsolute(name) || name === "-" ? name : join(dirname(path), name));
+  function withChannelPaths(given: unknown): Settings {
+    const settings = { ...object(given, "") };
+    const { sdp, keyFile } = settings;
+    if (typeof sdp === "string") settings.sdp = beside(sdp);
+    if (typeof keyFile === "string" && !LOOKS_LIKE_A_KEY.test(keyFile)) settings.keyFile = beside(keyFile);
+    return settings;
+  }
   return readJsonFile(path, (value) => {
     const checked = checkGiven(value, "") as Partial<HandsetSettings>;
-    const settings = { ...object(value, "") };
-    if (checked.sdp) settings.sdp = beside(checked.sdp);
-    if (checked.keyFile && !LOOKS_LIKE_A_KEY.test(checked.keyFile)) settings.keyFile = beside(checked.keyFile);
+    const settings = withChannelPaths(value);
+    if (Array.isArray(settings.channels)) settings.channels = settings.channels.map(withChannelPaths);
     for (const key of ["microphone", "speaker"] as const) {
       const sound = checked[key];
       if (typeof sound === "object" && "file" in sound) settings[key] = { file: beside(sound.file) };

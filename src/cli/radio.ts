@@ -1,15 +1,19 @@
+import { InputError } from "../core/errors.js";
 import { jsonLine } from "../core/printable.js";
-import type { HandsetSettings } from "../handset/config.js";
-import { TERMINAL_KEYS_HELP, type Terminal, type TerminalCommand, openTerminal } from "../handset/devices/index.js";
-import type { TimedEvent } from "../handset/events.js";
-import type { Handset } from "../handset/handset.js";
-import { openHandset } from "../handset/running.js";
-import { describeEvent, describeStatus } from "../handset/wording.js";
+import type { HandsetSettings } from "../handset/settings/schema.js";
+import { TERMINAL_KEYS_HELP, type Terminal, type TerminalCommand, openTerminal } from "../handset/controls/terminal.js";
+import { openServiceManager } from "../handset/devices/index.js";
+import { controlsOf } from "../handset/settings/controls.js";
+import { type TimedEvent, endsThePress } from "../handset/events.js";
+import type { Handset } from "../handset/api.js";
+import { openHandset } from "../handset/handset.js";
+import { describeEvent, describeStatus } from "../handset/display/wording.js";
 import { parseFlags, warn } from "./command.js";
 import { Recorders, checkRecordings } from "./radio-recorders.js";
 import { readSettings, settingsFlags, settingsHelp } from "./radio-settings.js";
 import { Screen } from "./screen.js";
 import { untilSignal } from "./signals.js";
+import { unkeyFirst } from "./unkey.js";
 
 export const help = `
 Usage: mcptt radio [--config FILE] [FLAGS]
@@ -25,7 +29,8 @@ ${settingsHelp}
   --capture FILE           record the packets as pcap
 
 Keys: ${TERMINAL_KEYS_HELP}
-From a pipe, one command a line: down, up, emergency, normal, accept, cancel, position, on-network, off-network, quit
+From a pipe, one command a line: down, up, emergency, normal, accept, cancel, position, on-network, off-network, auto,
+next, channel NAME, quit
 `;
 
 const flags = {
@@ -50,21 +55,31 @@ function obey(handset: Handset, complain: (message: string) => void): Record<Ter
     position: () => handset.askQueuePosition(),
     "on-network": () => handset.setMode("on-network").catch(refused),
     "off-network": () => handset.setMode("off-network").catch(refused),
+    auto: () => handset.setMode("auto").catch(refused),
+    next: () => handset.select(),
     quit: () => handset.finish().catch(ignore),
   };
 }
 
-function endsThePress(event: TimedEvent): boolean {
-  if (event.event === "overridden") return !event.mayContinue;
-  return event.event === "denied" || event.event === "time-over" || event.event === "revoked";
-}
-
 async function operate(settings: HandsetSettings, recorders: Recorders, json: boolean): Promise<void> {
   const screen = new Screen();
-  const redraw = (): void => screen.show(json || stopped ? "" : describeStatus(handset.status));
+  const service = openServiceManager();
   let stopped = false;
+  let countdown: NodeJS.Timeout | undefined;
   let terminal: Terminal | undefined = undefined;
 
+  /** Only a time that runs down needs a timer, so an idle radio sleeps. */
+  function redraw(): void {
+    clearTimeout(countdown);
+    if (json || stopped) return screen.show("");
+    const { status } = handset;
+    screen.show(describeStatus(status));
+    if (status.timeLeft !== undefined) countdown = setTimeout(redraw, REDRAW_MS);
+  }
+  function onCheck(): void {
+    service.alive();
+    redraw();
+  }
   function onEvent(event: TimedEvent): void {
     const words = describeEvent(event);
     stopped ||= event.event === "stopped";
@@ -77,30 +92,42 @@ async function operate(settings: HandsetSettings, recorders: Recorders, json: bo
   function complain(message: string): void {
     screen.show("");
     warn(message);
+    redraw();
   }
 
-  const handset = await openHandset(settings, { ...recorders.wiring, onEvent });
+  const handset = await openHandset(settings, { ...recorders.wiring, onEvent, onCheck });
   recorders.begin();
+  service.ready();
   const commands = obey(handset, complain);
   terminal = openTerminal({
     command: (command) => commands[command](),
+    select(channel) {
+      try {
+        handset.select(channel);
+      } catch (error) {
+        if (!(error instanceof InputError)) throw error;
+        complain(error.message);
+      }
+    },
     mistake: complain,
     end(error) {
       if (error) complain(error.message);
       // Nobody is left to accept a grant. The radio listens on, as it must under a service manager.
-      if (!settings.button) handset.cancelRequest();
+      if (!controlsOf(settings).some(({ does }) => does === "talk")) handset.cancelRequest();
     },
   });
-  const redrawing = setInterval(redraw, REDRAW_MS);
   try {
     await untilSignal(handset.closed, () => void handset.close().catch(ignore));
   } finally {
-    clearInterval(redrawing);
+    clearTimeout(countdown);
+    service.stopping();
+    service.close();
     terminal.close();
   }
 }
 
 export async function run(args: string[]): Promise<number> {
+  await unkeyFirst(args);
   const { values } = parseFlags(args, flags, 0);
   const settings = await readSettings(values);
   checkRecordings(values, settings);

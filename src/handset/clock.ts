@@ -45,3 +45,20 @@ export function every(clock: Clock, periodMs: number, beat: (due: number) => voi
     cancel();
   };
 }
+
+/** One pending action, which each `set` replaces. */
+export class Alarm {
+  private cancel: (() => void) | undefined;
+
+  constructor(private readonly clock: Clock) {}
+
+  set(delayMs: number, action: () => void): void {
+    this.close();
+    this.cancel = this.clock.at(this.clock.now() + delayMs, action);
+  }
+
+  close(): void {
+    this.cancel?.();
+    this.cancel = undefined;
+  }
+}

@@ -1,36 +1,284 @@
-import type { CallTypeName } from "../core/radio-config.js";
-import { type HandsetConfig, checkHandsetConfig } from "./config.js";
-import type { DropCounts, Mode, TimedEvent } from "./events.js";
-import { openHandset } from "./running.js";
-import type { HandsetStatus } from "./status.js";
+// A handset's life: it opens its parts, passes each input on, and on any way out unkeys first.
 
-/** One radio in one call, with its devices and sockets. Once it has stopped, its controls do nothing. */
-export interface Handset {
-  readonly status: HandsetStatus;
-  readonly dropped: DropCounts;
-  /** Resolves when the handset has stopped, or rejects with the failure that stopped it. */
-  readonly closed: Promise<void>;
-  press(): void;
-  /** The floor is released once the speech up to now has been sent. */
-  release(): void;
-  setCallType(callType: CallTypeName): void;
-  acceptGrant(): void;
-  cancelRequest(): void;
-  askQueuePosition(): void;
-  /** If the other mode cannot be used, it rejects with an InputError, and the radio goes on as it was. */
-  setMode(mode: Mode): Promise<void>;
-  /** Releases the button, sends the speech that is left, and then closes. */
-  finish(): Promise<void>;
-  /** Before it returns, media has stopped, the floor is released and the transmit line is off. */
-  close(): Promise<void>;
+import { type CallTypeName, callType as checkCallType } from "../core/radio-config.js";
+import { oneOf } from "../core/schema.js";
+import { loadRadioCore } from "../modules.js";
+import type { Crossing } from "../net/link.js";
+import type { Handset, HandsetOptions } from "./api.js";
+import { Ear } from "./audio/ear.js";
+import { Tones } from "./audio/tones.js";
+import { Channel, type ChannelHost } from "./channels/channel.js";
+import { sumOfCounts } from "./channels/drops.js";
+import { type Common, loadChannel } from "./channels/load.js";
+import { Switchboard } from "./channels/switchboard.js";
+import { type Clock, every } from "./clock.js";
+import { Buttons } from "./controls/buttons.js";
+import { Announcer } from "./display/announcer.js";
+import type { HandsetStatus } from "./display/status.js";
+import { type DropCounts, type HandsetEvent, MODE_CHOICES, type ModeChoice } from "./events.js";
+import { type Hardware, realHardware } from "./hardware.js";
+import { Equipment } from "./health/equipment.js";
+import { Lifetime } from "./health/lifetime.js";
+import { Supervisor } from "./health/supervisor.js";
+import { findChannel, setUpChannels } from "./settings/channel-list.js";
+import type { HandsetSettings } from "./settings/schema.js";
+
+/** For the commands and for simulations. None of these may throw. */
+export interface Wiring extends HandsetOptions, Pick<Common, "recordFloor"> {
+  hardware?: Hardware;
+  recordDatagram?(crossing: Crossing): void;
+  /** Called each second, after all parts have been looked at. */
+  onCheck?(): void;
 }
 
-export interface HandsetOptions {
-  /** It may use the handset. An error that it throws stops the handset. */
-  onEvent?(event: TimedEvent): void;
+const CHECK_MS = 1000;
+
+class RunningHandset implements Handset {
+  private readonly life = new Lifetime(() => this.settle());
+  /** Its actions run as inputs to the handset. */
+  private readonly clock: Clock;
+  private readonly supervisor: Supervisor;
+  private readonly equipment: Equipment;
+  private readonly tones: Tones | undefined;
+  private readonly announcer: Announcer;
+  private readonly buttons: Buttons;
+  private readonly channels: Channel[] = [];
+  private board!: Switchboard;
+  private ear!: Ear;
+  private readonly earlyWarnings: HandsetEvent[] = [];
+  private changingMode: Promise<unknown> = Promise.resolve();
+  private finishing = false;
+
+  constructor(
+    private readonly settings: HandsetSettings,
+    private readonly hardware: Hardware,
+    private readonly wiring: Wiring,
+  ) {
+    this.clock = this.life.guard(hardware.clock);
+    this.supervisor = new Supervisor(this.life, settings.onFailure);
+    this.equipment = new Equipment(settings, { ...hardware, clock: this.clock }, this.supervisor);
+    this.tones = settings.tones ? new Tones() : undefined;
+    this.announcer = new Announcer(this.clock, this.tones, () => this.isImpaired);
+    this.buttons = new Buttons(
+      {
+        press: (name) => this.pressNow(name === undefined ? undefined : findChannel(this.channels, name)),
+        release: () => this.board.mouth.release(),
+        isInTurn: () => this.board.mouth.isInTurn,
+        select: (name) => this.board.select(this.channelToSelect(name)),
+        callType: () => this.status.callType,
+        setCallType: (callType) => this.board.setCallType(callType),
+      },
+      this.clock,
+    );
+  }
+
+  get status(): HandsetStatus {
+    const lost = this.supervisor.losses;
+    return { ...this.board.status, ...(lost.length > 0 && { lost }) };
+  }
+
+  get dropped(): DropCounts {
+    return sumOfCounts(this.channels.map(({ dropped }) => dropped));
+  }
+
+  get closed(): Promise<void> {
+    return this.life.ended;
+  }
+
+  private get isImpaired(): boolean {
+    const lostDevices = this.supervisor.lostDevices.filter((part) => part !== "receiveLight");
+    return lostDevices.length > 0 || this.board.selector.selected.isCutOff;
+  }
+
+  async start(): Promise<void> {
+    const { life, clock, announcer } = this;
+    await life.prepare(() => this.open());
+    life.own({ close: every(clock, CHECK_MS, () => this.check()) });
+    for (const channel of this.channels) {
+      const { keepAliveMs } = channel.parts.setup;
+      if (keepAliveMs) life.own({ close: every(clock, keepAliveMs, () => channel.keepAlive()) });
+    }
+    life.begin(
+      () => this.board.leave(),
+      (error) => announcer.tell({ event: "stopped", dropped: this.dropped, ...(error && { error: error.message }) }),
+    );
+    // Events wait for the next turn, so that a listener can use the handset that it has just been given.
+    life.runQuietly(() => this.begin());
+    life.own({ close: clock.at(clock.now(), () => undefined) });
+  }
+
+  press(): void {
+    this.life.run(() => this.pressNow(undefined));
+  }
+
+  pressOn(name: string): void {
+    const channel = findChannel(this.channels, name);
+    this.life.run(() => this.pressNow(channel));
+  }
+
+  release(): void {
+    this.life.run(() => this.board.mouth.release());
+  }
+
+  select(name?: string): void {
+    const channel = this.channelToSelect(name);
+    this.life.run(() => this.board.select(channel));
+  }
+
+  setCallType(name: CallTypeName): void {
+    const callType = checkCallType(name, "callType");
+    this.life.run(() => this.board.setCallType(callType));
+  }
+
+  acceptGrant(): void {
+    this.life.run(() => this.board.mouth.call.input({ in: "accept-grant" }));
+  }
+
+  cancelRequest(): void {
+    this.life.run(() => this.board.mouth.call.input({ in: "cancel-request" }));
+  }
+
+  askQueuePosition(): void {
+    this.life.run(() => this.board.mouth.call.input({ in: "ask-queue-position" }));
+  }
+
+  setMode(mode: ModeChoice): Promise<void> {
+    const channel = this.board.selector.selected;
+    const change = this.changingMode.then(async () => {
+      const choice = oneOf(MODE_CHOICES)(mode, "mode");
+      if (this.life.isRunning) await channel.prepare(choice);
+      this.life.run(() => channel.choose(choice));
+    });
+    this.changingMode = change.catch(() => undefined);
+    return change;
+  }
+
+  finish(): Promise<void> {
+    this.finishing = true;
+    this.release();
+    return this.closed;
+  }
+
+  close(): Promise<void> {
+    this.life.end();
+    return this.closed;
+  }
+
+  private async open(): Promise<void> {
+    const { life, clock, settings, equipment, supervisor, channels } = this;
+    await equipment.openLines();
+    const setups = await setUpChannels(settings);
+    const { recordFloor } = this.wiring;
+    const common = { core: await loadRadioCore(), clock, openLink: this.hardware.openLink, supervisor, recordFloor };
+    for (const setup of setups)
+      channels.push(life.own(new Channel(await loadChannel(setup, common), this.channelHost())));
+    this.board = this.createSwitchboard();
+    for (const channel of channels) await channel.open();
+
+    const speaker = await equipment.openSoundAndButtons({
+      frame: (samples) => life.run(() => this.board.mouth.hear(samples, clock.now())),
+      buttonListener: (control) => {
+        const change = this.buttons.listenerFor(control);
+        return (down) => life.run(() => change(down));
+      },
+      warn: (message) => this.warn({ event: "warning", message }),
+    });
+    const receptions = channels.flatMap(({ calls }) => calls.map(({ reception }) => reception));
+    this.ear = life.own(new Ear(clock, speaker, receptions, this.tones));
+  }
+
+  private channelHost(): ChannelHost {
+    return {
+      run: (action) => this.life.run(action),
+      tell: (event) => this.announcer.tell(event),
+      warn: (message) => this.announcer.warnRarely(message),
+      follow: (call, event) => this.board.follow(call, event),
+      handled: (call, outcome) => this.board.handled(call, outcome),
+      crossing: this.wiring.recordDatagram,
+    };
+  }
+
+  private createSwitchboard(): Switchboard {
+    const { channels, settings, equipment } = this;
+    const selected = findChannel(channels, settings.channel ?? 1);
+    return new Switchboard(channels, selected, settings.talkBackMs, settings.callType, {
+      now: () => this.clock.now(),
+      tell: (event) => this.announcer.tell(event),
+      deviceFault: () => equipment.talkFault,
+      setTransmitting: (isOn) => equipment.transmitLine?.set(isOn),
+      isMicrophoneLive: () => equipment.microphone?.part.device?.isLive ?? false,
+      speechStarts: () => equipment.microphone?.part.device?.rewind?.(),
+      pressEnded: () => this.buttons.notePressEnded(),
+    });
+  }
+
+  private begin(): void {
+    const { announcer, channels, board } = this;
+    const { selected } = board.selector;
+    const { userId, ssrc } = selected.parts.setup.radio;
+    const listed = channels.flatMap(({ name, parts }) => (name === undefined ? [] : [{ name, ...parts.formats }]));
+    announcer.tell({ event: "ready", userId, ssrc, ...selected.parts.formats, ...(listed[0] && { channels: listed }) });
+    if (listed[0]) announcer.tell({ event: "selected", channel: selected.name });
+    for (const channel of channels) channel.start();
+    for (const warning of this.earlyWarnings.splice(0)) announcer.tell(warning);
+  }
+
+  private warn(warning: HandsetEvent): void {
+    if (this.life.isRunning) this.announcer.tell(warning);
+    else this.earlyWarnings.push(warning);
+  }
+
+  private channelToSelect(name: string | undefined): Channel {
+    const { channels } = this;
+    const placeOfNext = ((channels.indexOf(this.board.selector.selected) + 1) % channels.length) + 1;
+    return findChannel(channels, name ?? placeOfNext);
+  }
+
+  /** A press never relies on the last second's knowledge. */
+  private pressNow(channel: Channel | undefined): boolean {
+    if (this.finishing) return false;
+    this.supervisor.check();
+    return this.board.press(channel);
+  }
+
+  private check(): void {
+    this.supervisor.check();
+    this.supervisor.reopenLostParts();
+    this.announcer.remind();
+    this.wiring.onCheck?.();
+  }
+
+  /** Follows each input, and brings every part into line with what has happened. */
+  private settle(): void {
+    if (this.life.isRunning) this.align();
+    this.announcer.deliver(this.wiring.onEvent);
+    if (this.finishing && this.board.mouth.isDone) this.life.end();
+  }
+
+  private align(): void {
+    const { board, equipment, buttons } = this;
+    for (const { control, part } of equipment.buttons) if (!part.device) buttons.letGo(control);
+    this.tellHealth();
+    board.settle();
+    buttons.settle();
+    const { isPlaying } = board.selector.ear.call.reception;
+    equipment.microphone?.set(board.mouth.needsMicrophone);
+    equipment.receiveLight?.set(isPlaying);
+    this.tellHealth();
+    if (isPlaying || this.tones?.isSounding || board.mouth.isInTurn) this.ear.wake();
+  }
+
+  private tellHealth(): void {
+    for (const event of this.supervisor.news()) {
+      this.announcer.tell(event);
+      // Programs that know no `lost` event look for this.
+      if (event.event === "lost" && event.part.endsWith("Link")) this.announcer.warnRarely(event.message);
+    }
+  }
 }
 
-/** Rejects with an InputError that names the wrong setting, or the device that would not open. */
-export async function startHandset(config: HandsetConfig, options: HandsetOptions = {}): Promise<Handset> {
-  return openHandset(checkHandsetConfig(config, ""), options);
+export async function openHandset(settings: HandsetSettings, wiring: Wiring): Promise<Handset> {
+  const handset = new RunningHandset(settings, wiring.hardware ?? realHardware(), wiring);
+  await handset.start();
+  return handset;
 }

@@ -15,6 +15,13 @@ const TUNES = {
   queued: [[700, 100], rest(100), [700, 100]],
   overridden: [[1400, 120], [1000, 120], [600, 240]],
   "time-running-out": [[1800, 50], rest(50), [1800, 50], rest(50), [1800, 50]],
+  // It sounds over the first words of a mayday, so it is short too.
+  emergency: [[2400, 30], [1900, 30], [2400, 30], [1900, 30]],
+  lost: [[500, 150], rest(80), [500, 150], rest(80), [300, 400]],
+  restored: [[500, 100], [750, 100], [1000, 200]],
+  direct: [[1100, 250], rest(60), [800, 80]],
+  server: [[800, 80], rest(60), [1100, 250]],
+  selected: [[1200, 60]],
 } satisfies Record<string, Note[]>;
 
 export type ToneName = keyof typeof TUNES;

@@ -3,9 +3,9 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import fc from "fast-check";
 import { every, realClock } from "../../src/handset/clock.js";
-import { checkHandsetConfig } from "../../src/handset/config.js";
-import { type Platform, realPlatform } from "../../src/handset/platform.js";
-import { openHandset } from "../../src/handset/running.js";
+import { checkHandsetConfig } from "../../src/handset/settings/schema.js";
+import { type Hardware, realHardware } from "../../src/handset/hardware.js";
+import { openHandset } from "../../src/handset/handset.js";
 import { FRAME_MS, FRAME_SAMPLES, SAMPLES_PER_MS, joinSounds } from "../../src/media/pcm.js";
 import { speak } from "../../src/media/voices.js";
 import { freePorts } from "../../src/net/free-ports.js";
@@ -24,34 +24,41 @@ const PIECE_MS = 800;
 const dice = fc.sample(fc.noBias(fc.nat(9999)), { numRuns: 10_000, seed: 24380 });
 const random = () => dice.pop()! / 10_000;
 
-const badChannel: Platform["openChannel"] = async (options, listener) => {
-  const channel = await realPlatform().openChannel(options, listener);
-  return {
-    ...channel,
-    sendTo: (datagram, to) => random() >= LOSS && setTimeout(() => channel.sendTo(datagram, to), random() * JITTER_MS),
-  };
+const badLink: Hardware["openLink"] = async (options, listener) => {
+  const link = await realHardware().openLink(options, listener);
+  const send = link.send.bind(link);
+  link.send = (traffic, datagram) => random() >= LOSS && setTimeout(send, random() * JITTER_MS, traffic, datagram);
+  return link;
 };
 
 /** Sound cards that add no delay: a frame is delivered when its last sample is spoken, and sounds when it is given. */
-async function openCall(network: Partial<Platform> = {}) {
+async function openCall(network: Partial<Hardware> = {}) {
   const clock = realClock();
   let mouth = { from: 0, sound: new Int16Array() as Int16Array };
   let ear: { at: number; frame: Int16Array }[] = [];
-  const platform: Platform = {
-    ...realPlatform(),
+  const hardware: Hardware = {
+    ...realHardware(),
     ...network,
     clock,
     openMicrophone: async (_, listener) => ({
+      isLive: true,
+      want() {},
+      check() {},
       close: every(clock, FRAME_MS, (end) => {
         const start = Math.round((end - FRAME_MS - mouth.from) * SAMPLES_PER_MS);
         listener.frame(Int16Array.from({ length: FRAME_SAMPLES }, (_, at) => mouth.sound[start + at] ?? 0));
       }),
     }),
-    openSpeaker: async () => ({ play: (frame) => ear.push({ at: clock.now(), frame }) > 0, close: async () => {} }),
+    openSpeaker: async () => ({
+      play: (frame) => ear.push({ at: clock.now(), frame }) > 0,
+      rest() {},
+      check() {},
+      close: async () => {},
+    }),
   };
   const [first, second] = await freePorts(2);
   const open = (userId: string, listen: number, peer: number, sound: object) =>
-    openHandset(checkHandsetConfig({ userId, listen, peers: [peer], ...sound }, ""), { platform });
+    openHandset(checkHandsetConfig({ userId, listen, peers: [peer], ...sound }, ""), { hardware });
   const talker = await open("sip:talker@example", first, second, { speaker: "none" });
   const listener = await open("sip:listener@example", second, first, { microphone: "none" });
 
@@ -100,7 +107,7 @@ async function onABadChannel(): Promise<Figure[]> {
   const sentence = "Engine one on scene, with smoke from the second floor and a family waiting at the back door.";
   const speech = await speak(sentence, "rms");
   const starts = Array.from({ length: Math.floor(msOf(speech) / PIECE_MS) }, (_, piece) => piece * PIECE_MS);
-  const bursts = await (await openCall({ openChannel: badChannel })).bursts(LOSSY_BURSTS, speech);
+  const bursts = await (await openCall({ openLink: badLink })).bursts(LOSSY_BURSTS, speech);
   // Where each piece fits best in the whole recording, whether or not loss has made it hard to recognise.
   const places = bursts.map(({ heard }) =>
     starts.map((from) => findSpeech(heard, between(speech, from, from + PIECE_MS)).atMs),

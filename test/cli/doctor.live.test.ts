@@ -3,7 +3,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { realClock } from "../../src/handset/clock.js";
-import { checkHandsetConfig } from "../../src/handset/config.js";
+import { checkHandsetConfig } from "../../src/handset/settings/schema.js";
 import { checkButton } from "../../src/handset/doctor/devices.js";
 import { watchButtons } from "../../src/handset/doctor/watch.js";
 import { openChannel } from "../../src/net/channel.js";
@@ -100,17 +100,17 @@ describeWith([tool("arecord"), tool("aplay")], "mcptt doctor, with ALSA,", () =>
 describe("the button does nothing, or works inverted, for lack of a pull-up", () => {
   const settings = checkHandsetConfig({ userId: "sip:a@b", button: { type: "gpio", line: 17 } }, "");
   const contact = { down: true };
-  const platform = { clock: realClock(), openButton: () => ({ isDown: () => contact.down, close: () => undefined }) };
+  const hardware = { clock: realClock(), openButton: () => ({ isDown: () => contact.down, close: () => undefined }) };
 
   it("mcptt doctor fails a button that reads as pressed, and names the settings to try", () => {
-    const { result, message } = checkButton(settings.button, platform);
+    const { result, message } = checkButton(settings.button, hardware);
     expect([result, message]).toEqual(["FAILED", expect.stringMatching(/"activeLow" to false, or check "bias"/)]);
   });
 
   it("--watch shows the live level, also of a button that makes no presses", async () => {
     const shown: string[] = [];
     const interrupt = new AbortController();
-    const watching = watchButtons(settings, platform, (line) => shown.push(line), interrupt.signal);
+    const watching = watchButtons(settings, hardware, (line) => shown.push(line), interrupt.signal);
     await vi.waitUntil(() => shown.length === 1, 20_000);
     contact.down = false;
     await vi.waitUntil(() => shown.length === 2, 20_000);

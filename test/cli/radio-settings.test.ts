@@ -5,8 +5,8 @@ import { parseFlags } from "../../src/cli/command.js";
 import { readSettings, settingsFlags } from "../../src/cli/radio-settings.js";
 import { Screen } from "../../src/cli/screen.js";
 import { radioShape } from "../../src/core/radio-config.js";
-import { handsetShape } from "../../src/handset/config.js";
-import { planCall } from "../../src/handset/plan.js";
+import { handsetShape } from "../../src/handset/settings/schema.js";
+import { setUpChannels } from "../../src/handset/settings/channel-list.js";
 import { mcptt, scratchFolder } from "../support/cli.js";
 import { freePorts } from "../support/udp.js";
 
@@ -68,7 +68,7 @@ describe("a radio's settings", () => {
     [["--peer=1", "--fmtp=mc_queueing"], 'needs "server"'],
     [["--server=1", "--mode=off-network"], 'needs "group" or "peers"'],
     [["--server=1", "--fmtp=mc_no_floor_ctrl"], "needs floor control"],
-  ])("refuse %j", (flags, message) => expect(read(NAME, ...flags).then(planCall)).rejects.toThrow(message));
+  ])("refuse %j", (flags, message) => expect(read(NAME, ...flags).then(setUpChannels)).rejects.toThrow(message));
 
   it("name the file, the misspelt key and the right one", async () => {
     const file = saved('{"userId": "sip:a@b", "button": {"type": "gpio", "line": 1, "activelow": true}}');
@@ -82,13 +82,13 @@ describe("a radio's settings", () => {
     ["m=application 6002 udp MCPTT", 'no live "m=audio"'],
   ])("refuse a session description that cannot be followed: %j", async (lines, message) => {
     const file = saved(`v=0\nc=IN IP4 127.0.0.1\n${lines}\n`, "call.sdp");
-    await expect(read(NAME, `--sdp=${file}`).then(planCall)).rejects.toThrow(message);
+    await expect(read(NAME, `--sdp=${file}`).then(setUpChannels)).rejects.toThrow(message);
   });
 
   it("follow a description's octet-align and mode-set", async () => {
     const audio = "m=audio 6000 RTP/AVP 104\na=rtpmap:104 AMR-WB/16000\na=fmtp:104 octet-align=1; mode-set=0,2,4";
     const file = saved(`v=0\nc=IN IP4 127.0.0.1\n${audio}\nm=application 6002 udp MCPTT\n`, "call.sdp");
-    const { speech } = await planCall(await read(NAME, `--sdp=${file}`, "--set=amrMode=3"));
+    const [{ speech }] = await setUpChannels(await read(NAME, `--sdp=${file}`, "--set=amrMode=3"));
     expect(speech).toMatchObject({ codec: "amr-wb", payloadType: 104, octetAlign: true, mode: 2 });
   });
 
@@ -104,7 +104,7 @@ describe("a radio's settings", () => {
     expect(Object.keys(handsetShape).filter((key) => !(key in radioShape) && !manual.includes(`\`${key}\``))).toEqual(
       [],
     );
-    expect((await planCall(await read("--config=docs/radio.json"))).mode).toBe("off-network");
+    expect((await setUpChannels(await read("--config=docs/radio.json")))[0].mode).toBe("off-network");
   });
 });
 

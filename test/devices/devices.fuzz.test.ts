@@ -3,7 +3,8 @@ import fc from "fast-check";
 import { expect, it, onTestFinished, vi } from "vitest";
 import { KeyReader } from "../../src/handset/devices/evdev-abi.js";
 import { parseLineEvents } from "../../src/handset/devices/gpio-abi.js";
-import { buttonSettings, openTerminal } from "../../src/handset/devices/index.js";
+import { buttonSettings } from "../../src/handset/devices/index.js";
+import { openTerminal } from "../../src/handset/controls/terminal.js";
 import { InputError } from "../../src/core/errors.js";
 import { fuzzRuns } from "../support/seed.js";
 import { fakeSwitch } from "./fake-switch.js";
@@ -74,7 +75,9 @@ it("whatever is typed or piped, the button is up at the end", async () => {
   const property = fc.asyncProperty(fc.boolean(), fc.array(chunk), async (isTTY, chunks) => {
     const input = Object.assign(Readable.from(chunks.map((part) => Buffer.from(part))), { isTTY });
     const said = [];
-    await new Promise((end) => openTerminal({ command: (word) => said.push(word), mistake() {}, end }, input));
+    await new Promise((end) =>
+      openTerminal({ command: (word) => said.push(word), select() {}, mistake() {}, end }, input),
+    );
     const presses = said.filter((word) => word === "down" || word === "up");
     expect([presses, presses.length % 2]).toEqual([alternating(presses), 0]);
   });

@@ -1,5 +1,5 @@
 // A program with a terminal button. Each command ends it in another way.
-import { openTerminal } from "../../src/handset/devices/terminal.js";
+import { openTerminal } from "../../src/handset/controls/terminal.js";
 
 const endings = {
   quit: () => terminal.close(),

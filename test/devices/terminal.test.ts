@@ -1,7 +1,7 @@
 import { PassThrough } from "node:stream";
 import { setImmediate } from "node:timers/promises";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
-import { openTerminal } from "../../src/handset/devices/index.js";
+import { openTerminal } from "../../src/handset/controls/terminal.js";
 
 function open(isTTY) {
   const said = [];
@@ -9,6 +9,7 @@ function open(isTTY) {
   const ended = new Promise((resolve) => input.once("close", resolve)).then(() => setImmediate());
   const listener = {
     command: (word) => said.push(word),
+    select: (channel) => said.push(`select ${channel}`),
     mistake: (message) => said.push(message),
     end: (error) => said.push(error?.message ?? "end"),
   };
@@ -27,8 +28,14 @@ function open(isTTY) {
 describe("keys", () => {
   it("toggle with the space bar, and Ctrl-C releases before it quits", async () => {
     const { said, type } = open(true);
-    for (const key of " E acp x\x03") await type(key);
+    for (const key of " E acp z\x03") await type(key);
     expect(said).toEqual(["down", "emergency", "up", "accept", "cancel", "position", "down", "up", "quit"]);
+  });
+
+  it("choose a mode or a channel", async () => {
+    const { said, type } = open(true);
+    for (const key of "ux20") await type(key);
+    expect(said).toEqual(["auto", "next", "select 2"]);
   });
 
   it("leave the button up when the space bar is held and repeats", async () => {
@@ -72,6 +79,13 @@ describe("lines", () => {
     input.end(bytes);
     await ended;
     expect(said).toEqual(["down", "emergency", "up", "cancel", "position", "down", "up", "quit", "end"]);
+  });
+
+  it("select a channel by its name", async () => {
+    const { input, said, ended } = open(false);
+    input.end("channel  Fire Ground 2 # east side\nchannel\n");
+    await ended;
+    expect(said).toEqual(["select fire ground 2", expect.stringContaining('did you mean "channel NAME"'), "end"]);
   });
 
   it("go on after a mistake, and release at the end of the input", async () => {

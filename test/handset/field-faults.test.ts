@@ -67,11 +67,11 @@ describe("the program stops, or the sound device fails, and the radio stays keye
 
   it("not when the transmit line fails", async () => {
     const { world, engine } = await pair();
-    engine.broken.add(`line ${LINES.transmitLine}`);
     engine.press();
+    engine.broken.add(`line ${LINES.transmitLine}`);
     world.run(500);
     await expect(engine.handset.closed).rejects.toThrow(/cannot set/);
-    expect(engine.messages.at(-1)!.type).toBe("Floor Release");
+    expect([engine.messages.at(-1)!.type, engine.told("go-ahead")]).toEqual(["Floor Release", []]);
   });
 
   it("not when the program's own listener throws", async () => {

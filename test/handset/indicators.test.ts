@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { type ToneName, tone } from "../../src/media/tones.js";
-import { describeEvent, describeStatus } from "../../src/handset/wording.js";
+import { describeEvent, describeStatus } from "../../src/handset/display/wording.js";
 import { silence, sine, soundSpans } from "../support/audio.js";
 import { LINES, pair } from "./support/world.js";
 

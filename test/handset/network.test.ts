@@ -38,13 +38,14 @@ describe("on the network, a handset", () => {
     const { world, radio, serverSays } = await onNetwork({ server: `${server}/6002` });
     radio.talk(silence(200));
     serverSays({ type: "Floor Granted", grantedSsrc: 77, duration: 10 });
-    world.run(500);
+    world.run(350);
     expect(new Set(radio.packets.map(({ ssrc }) => ssrc))).toEqual(new Set([77]));
     expect(radio.messages).toMatchObject([
       { type: "Floor Request", ssrc: 1 },
       { type: "Floor Release", ssrc: 1 },
     ]);
-    const ports = radio.sent.map(({ datagram, to }) => `${isRtcp(datagram) ? "floor" : "speech"} ${to.port}`);
+    const afterGreeting = radio.sent.filter(({ t }) => t > 0);
+    const ports = afterGreeting.map(({ datagram, to }) => `${isRtcp(datagram) ? "floor" : "speech"} ${to.port}`);
     expect(new Set(ports)).toEqual(new Set(["floor 6002", "speech 6000"]));
   });
 
@@ -61,7 +62,7 @@ describe("on the network, a handset", () => {
     const { world, radio, serverSays } = await onNetwork({ fmtp: "mc_implicit_request;mc_ssrc=55;mc_floor_ssrc=66" });
     radio.talk(silence(200));
     serverSays({ type: "Floor Granted" });
-    world.run(500);
+    world.run(350);
     expect([radio.packets[0].ssrc, radio.messages]).toMatchObject([55, [{ type: "Floor Release", ssrc: 66 }]]);
   });
 
@@ -186,7 +187,7 @@ describe("bad packets", () => {
 
   it("that the system refuses to send bring one warning, not fifty a second", async () => {
     const { world, engine } = await pair();
-    for (let packet = 0; packet < 600; packet++, world.run(20)) engine.listeners[group].fault(new InputError("down"));
+    for (let packet = 0; packet < 600; packet++, world.run(20)) engine.listeners[group].warn("down");
     expect(engine.told("warning")).toHaveLength(2);
   });
 });

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Handset } from "../../handset/handset.js";
+import type { Handset } from "../../handset/api.js";
 import type { Voice } from "../../media/voices.js";
 
 export const CAST = {

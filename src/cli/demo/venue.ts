@@ -1,5 +1,5 @@
-import type { HandsetConfig } from "../../handset/config.js";
-import type { Crossing } from "../../handset/network.js";
+import type { HandsetConfig } from "../../handset/settings/schema.js";
+import type { Crossing } from "../../net/link.js";
 import { type Endpoint, formatAddress } from "../../net/address.js";
 
 /** One of the demo's radios, before it starts. */

@@ -5,4 +5,3 @@ export { type Microphone, type MicrophoneListener, openMicrophone } from "./micr
 export { type ServiceManager, openServiceManager } from "./service-manager.js";
 export * from "./settings.js";
 export { type Speaker, type SpeakerListener, openSpeaker } from "./speaker.js";
-export * from "./terminal.js";

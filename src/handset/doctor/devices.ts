@@ -5,11 +5,12 @@ import { FRAME_MS, SAMPLE_RATE, joinSounds, level, toFrames } from "../../media/
 import { tone } from "../../media/tones.js";
 import { readWavFile } from "../../media/wav-reader.js";
 import { every } from "../clock.js";
-import type { HandsetSettings } from "../config.js";
+import type { HandsetSettings } from "../settings/schema.js";
 import type { ButtonSettings, OutputLineSettings } from "../devices/index.js";
 import { keyName } from "../devices/keys.js";
-import type { Platform } from "../platform.js";
-import { openSink, openSource } from "../sound.js";
+import type { Hardware } from "../hardware.js";
+import { openSource } from "../audio/microphone.js";
+import { openSink } from "../audio/speaker.js";
 import { type Verdict, failed, ok, warning } from "./finding.js";
 
 const LISTENING_FRAMES = 500 / FRAME_MS;
@@ -25,9 +26,9 @@ export function describeLevel(button: ButtonSettings, down: boolean): string {
   return `${lineName(button)} is ${level} (${down === button.activeLow ? "low" : "high"})`;
 }
 
-export function checkButton(settings: ButtonSettings, platform: Platform): Verdict {
+export function checkButton(settings: ButtonSettings, hardware: Hardware): Verdict {
   let failure: Error | undefined;
-  const button = platform.openButton(settings, { change: ignore, fail: (error) => (failure = error) });
+  const button = hardware.openButton(settings, { change: ignore, fail: (error) => (failure = error) });
   const down = button.isDown();
   button.close();
   if (failure) throw failure;
@@ -39,12 +40,12 @@ export function checkButton(settings: ButtonSettings, platform: Platform): Verdi
 }
 
 /** It never turns the line on, which might key a transmitter. */
-export function checkOutputLine(settings: OutputLineSettings, platform: Platform): Verdict {
-  platform.openOutputLine(settings).close();
+export function checkOutputLine(settings: OutputLineSettings, hardware: Hardware): Verdict {
+  hardware.openOutputLine(settings).close();
   return ok(`${lineName(settings)} is off (${settings.activeLow ? "high" : "low"})`);
 }
 
-export async function checkMicrophone(source: HandsetSettings["microphone"], platform: Platform): Promise<Verdict> {
+export async function checkMicrophone(source: HandsetSettings["microphone"], hardware: Hardware): Promise<Verdict> {
   if (source === "none") return warning('there is none, so a press sends silence; name one in "microphone"');
   if (!("device" in source)) {
     const sound = "file" in source ? await readWavFile(source.file) : source;
@@ -56,8 +57,8 @@ export async function checkMicrophone(source: HandsetSettings["microphone"], pla
     const frame = (samples: Int16Array): void => {
       if (frames.push(samples) === LISTENING_FRAMES) void opening.then((microphone) => resolve(microphone.close()));
     };
-    const opening = openSource(source, platform, { frame, fail });
-    opening.catch(fail);
+    const opening = openSource(source, hardware, { frame, fail });
+    opening.then((microphone) => microphone.want(true), fail);
   });
   const loudness = level(joinSounds(frames));
   if (loudness > 0)
@@ -77,14 +78,14 @@ async function checkWritable(path: string): Promise<Verdict> {
   return ok(`${path} can be written`);
 }
 
-export async function checkSpeaker(sink: HandsetSettings["speaker"], platform: Platform): Promise<Verdict> {
+export async function checkSpeaker(sink: HandsetSettings["speaker"], hardware: Hardware): Promise<Verdict> {
   if (sink === "none") return warning('there is none, so nothing is heard; name one in "speaker"');
   if ("file" in sink) return checkWritable(sink.file);
   let failure: Error | undefined;
-  const speaker = await openSink(sink, platform, { fail: (error) => (failure = error) });
+  const speaker = await openSink(sink, hardware, { fail: (error) => (failure = error) });
   const frames = toFrames(tone("queued"));
   await new Promise<void>((resolve) => {
-    const stop = every(platform.clock, FRAME_MS, () => {
+    const stop = every(hardware.clock, FRAME_MS, () => {
       const frame = frames.shift();
       if (frame) speaker.play(frame);
       else resolve(stop());

@@ -4,21 +4,22 @@ import { joinSounds, level, toFrames } from "../../media/pcm.js";
 import { RtpSender } from "../../media/sender.js";
 import { openProtection } from "../../media/srtp/protection.js";
 import { tone } from "../../media/tones.js";
-import { formatAddress, isMulticast } from "../../net/address.js";
+import { formatAddress, resolve } from "../../net/address.js";
 import { isRefused } from "../../net/probe.js";
-import type { HandsetSettings } from "../config.js";
-import { MODES, type Mode } from "../events.js";
-import { Network, describeLink } from "../network.js";
-import { type CallPlan, framesPerPacket, offersMode } from "../plan.js";
-import type { Platform } from "../platform.js";
-import { describeProtection } from "../wording.js";
+import type { HandsetSettings } from "../settings/schema.js";
+import { MODES } from "../events.js";
+import type { LinkOptions } from "../../net/link.js";
+import { controlsOf } from "../settings/controls.js";
+import { type ChannelSetup, framesPerPacket } from "../settings/channel-setup.js";
+import type { Hardware } from "../hardware.js";
+import { describeProtection } from "../display/wording.js";
 import { checkButton, checkMicrophone, checkOutputLine, checkSpeaker } from "./devices.js";
 import { type Finding, type Verdict, examine, failed, ok, warning } from "./finding.js";
 
 const OTHERS_MAY_READ = 0o044;
 const ignore = (): void => undefined;
 
-async function checkCodec(speech: CallPlan["speech"]): Promise<Verdict> {
+async function checkCodec(speech: ChannelSetup["speech"]): Promise<Verdict> {
   const codec = await openCodec(speech.codec, speech);
   // It refuses more frames a packet than the codec allows.
   new RtpSender(codec, { ssrc: 0, framesPerPacket: framesPerPacket(speech, codec.maxFramesPerPacket) }).abort();
@@ -43,45 +44,62 @@ async function checkKey(path: string | undefined): Promise<Verdict> {
   return isExposed ? warning(`${description}; other users can read the file, so "chmod 600" it`) : ok(description);
 }
 
-async function checkNetwork(plan: CallPlan, mode: Mode, platform: Platform): Promise<Verdict> {
-  const network = new Network(plan, platform.openChannel, { datagram: ignore, stranger: ignore, fault: ignore });
+async function checkLink(options: LinkOptions, hardware: Hardware): Promise<Verdict> {
+  const deaf = { datagram: ignore, stranger: ignore, changed: ignore, refused: ignore, warn: ignore };
+  // A link does not wait for a slow resolver, but a check should.
+  const ports = await Promise.all(options.to.map(({ floor }) => resolve(floor)));
+  const link = await hardware.openLink(options, deaf);
   try {
-    const link = await network.prepare(mode);
-    const { listen, to } = describeLink(link);
-    if (isMulticast(link.sockets.floor.local.host)) return ok(`joined the group ${listen}`);
-    const ports = link.routes.map(({ floor }) => floor);
+    const { listen, to, fault } = link;
+    if (fault) return failed(fault);
+    if (options.kind === "group") return ok(`joined the group ${listen}`);
     const refusals = await Promise.all(ports.map(isRefused));
     const closed = ports.filter((_, index) => refusals[index]).map(formatAddress);
     if (closed.length === 0) return ok(`listening on ${listen}; ${to.join(", ")} did not refuse a test packet`);
     const problem = `nothing listens on ${closed.join(", ")}`;
-    return mode === "on-network"
+    return options.kind === "server"
       ? failed(`${problem}; start the server, or correct "server"`)
       : warning(`${problem}; start that radio, or correct "peers"`);
   } finally {
-    network.close();
+    link.close();
   }
 }
 
-/** Opens each part of a handset in turn. Without a plan, the network is left out. */
+async function* examineChannel(
+  { speech, keyFile, links, warnings }: Pick<ChannelSetup, "speech" | "keyFile" | "links" | "warnings">,
+  hardware: Hardware,
+): AsyncGenerator<Finding> {
+  for (const message of warnings) yield { subject: "configuration", ...warning(message) };
+  yield examine("codec", () => checkCodec(speech));
+  yield examine("key", () => checkKey(keyFile));
+  for (const mode of MODES) {
+    const options = links[mode];
+    if (options) yield examine(mode, () => checkLink(options, hardware));
+  }
+}
+
+/** Opens each part of a handset in turn. Without channels, the network is left out. */
 export async function* examineHandset(
   settings: HandsetSettings,
-  plan: CallPlan | undefined,
-  platform: Platform,
+  channels: ChannelSetup[],
+  hardware: Hardware,
 ): AsyncGenerator<Finding> {
-  for (const name of ["button", "emergencyButton"] as const) {
-    const button = settings[name];
-    if (button) yield examine(name, () => checkButton(button, platform));
-    else if (name === "button") yield { subject: name, ...ok("none is set, so the terminal is the button") };
+  const controls = controlsOf(settings);
+  if (!controls.some(({ does }) => does === "talk")) {
+    yield { subject: "button", ...ok("none is set, so the terminal is the button") };
   }
+  for (const { setting, wiring } of controls) yield examine(setting, () => checkButton(wiring, hardware));
   for (const name of ["transmitLine", "receiveLight"] as const) {
     const line = settings[name];
-    if (line) yield examine(name, () => checkOutputLine(line, platform));
+    if (line) yield examine(name, () => checkOutputLine(line, hardware));
   }
-  yield examine("microphone", () => checkMicrophone(settings.microphone, platform));
-  yield examine("speaker", () => checkSpeaker(settings.speaker, platform));
-  yield examine("codec", () => checkCodec(plan?.speech ?? { codec: settings.codec }));
-  yield examine("key", () => checkKey(settings.keyFile));
-  for (const mode of MODES) {
-    if (plan && offersMode(plan, mode)) yield examine(mode, () => checkNetwork(plan, mode, platform));
+  yield examine("microphone", () => checkMicrophone(settings.microphone, hardware));
+  yield examine("speaker", () => checkSpeaker(settings.speaker, hardware));
+  const { codec, keyFile } = settings;
+  if (channels.length === 0) yield* examineChannel({ speech: { codec }, keyFile, links: {}, warnings: [] }, hardware);
+  for (const channel of channels) {
+    const label = channel.name === undefined ? "" : `[${channel.name}] `;
+    for await (const finding of examineChannel(channel, hardware))
+      yield { ...finding, message: label + finding.message };
   }
 }

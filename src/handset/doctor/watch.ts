@@ -1,8 +1,9 @@
 import { InputError } from "../../core/errors.js";
 import { every } from "../clock.js";
-import type { HandsetSettings } from "../config.js";
+import type { HandsetSettings } from "../settings/schema.js";
 import type { Button } from "../devices/index.js";
-import type { Platform } from "../platform.js";
+import type { Hardware } from "../hardware.js";
+import { controlsOf } from "../settings/controls.js";
 import { describeLevel } from "./devices.js";
 
 const READING_MS = 20;
@@ -13,7 +14,7 @@ const READING_MS = 20;
  */
 export async function watchButtons(
   settings: HandsetSettings,
-  platform: Platform,
+  hardware: Hardware,
   show: (line: string) => void,
   signal: AbortSignal,
 ): Promise<void> {
@@ -21,18 +22,16 @@ export async function watchButtons(
   try {
     await new Promise((resolve, fail) => {
       signal.addEventListener("abort", resolve);
-      for (const name of ["button", "emergencyButton"] as const) {
-        const wiring = settings[name];
-        if (!wiring) continue;
+      for (const { setting, wiring } of controlsOf(settings)) {
         let shown: boolean | undefined;
         const change = (down: boolean): void => {
-          if (down !== shown) show(`${name}: ${describeLevel(wiring, down)}`);
+          if (down !== shown) show(`${setting}: ${describeLevel(wiring, down)}`);
           shown = down;
         };
-        const button = platform.openButton(wiring, { change, fail });
+        const button = hardware.openButton(wiring, { change, fail });
         closers.push(
           () => button.close(),
-          every(platform.clock, READING_MS, () => change(button.isDown())),
+          every(hardware.clock, READING_MS, () => change(button.isDown())),
         );
       }
       if (closers.length === 0)

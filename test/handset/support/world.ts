@@ -2,20 +2,23 @@
 
 import { onTestFinished } from "vitest";
 import { InputError } from "../../../src/core/errors.js";
-import { type HandsetConfig, checkHandsetConfig } from "../../../src/handset/config.js";
-import type { Platform } from "../../../src/handset/platform.js";
-import { type Wiring, openHandset } from "../../../src/handset/running.js";
+import { type HandsetConfig, checkHandsetConfig } from "../../../src/handset/settings/schema.js";
+import type { Hardware } from "../../../src/handset/hardware.js";
+import { type Wiring, openHandset } from "../../../src/handset/handset.js";
 import { type FlatMessage, flatten, unflatten } from "../../../src/lab/trace/flat.js";
 import { FRAME_MS, FRAME_SAMPLES, SAMPLES_PER_MS, joinSounds } from "../../../src/media/pcm.js";
 import { type RtpPacket, isRtcp, readRtp } from "../../../src/media/rtp.js";
 import { loadRadioCore } from "../../../src/modules.js";
-import { type Address, formatAddress, isMulticast } from "../../../src/net/address.js";
+import type { LinkListener, LinkOptions } from "../../../src/net/link.js";
+import { type Address, formatAddress } from "../../../src/net/address.js";
 
 export const GROUP = { host: "239.1.2.3", port: 5004 };
 export const SERVER = { host: "192.0.2.200", port: 6000 };
 export const LINES = { button: 1, emergencyButton: 2, transmitLine: 3, receiveLight: 4 };
 /** Node reads this many datagrams before it looks at its timers again. */
 const READS_A_TURN = 32;
+/** How long a microphone that was closed takes to give its first frame. */
+export const OPENING_MS = 150;
 
 export const core = await loadRadioCore();
 
@@ -30,6 +33,10 @@ export class World {
   now = 0;
   readonly air: Sent[] = [];
   readonly radios: SimulatedRadio[] = [];
+  /** Whatever else is on the network. */
+  readonly hosts: { host: string; arrive(sent: Sent): void }[] = [];
+  /** A long run turns this off, and keeps no packets, events or sound. */
+  records = true;
   /** The delay of each datagram to each receiver; Infinity loses it. */
   delay: (sent: Sent) => number = () => 1;
   private agenda: { time: number; action: () => void }[] = [];
@@ -50,11 +57,25 @@ export class World {
     this.now = end;
   }
 
+  /** Like `run`, but also lets devices open, which takes promises. */
+  async pass(ms: number) {
+    for (const end = this.now + ms; this.now < end;) {
+      this.run(Math.min(100, end - this.now));
+      for (let turn = 0; turn < 12; turn++) await undefined;
+    }
+  }
+
+  /** How many timers and packets are pending. */
+  get pending() {
+    return this.agenda.length;
+  }
+
   send(datagram: Uint8Array, from: Address, to: Address) {
     const sent = { t: this.now, from, to, datagram };
-    this.air.push(sent);
-    for (const radio of this.radios) {
-      if (radio.host !== from.host) this.at(this.now + this.delay(sent), () => radio.arrive(sent));
+    if (this.records) this.air.push(sent);
+    for (const radio of [...this.radios, ...this.hosts]) {
+      const delay = radio.host === from.host ? Infinity : this.delay(sent);
+      if (delay < Infinity) this.at(this.now + delay, () => radio.arrive(sent));
     }
   }
 
@@ -79,14 +100,18 @@ export class SimulatedRadio {
   /** By line number. */
   readonly outputs: Record<number, boolean> = {};
   readonly buttons = {};
-  /** The devices and sockets that are open. */
+  /** The devices and links that are open. */
   readonly open = new Set<string>();
-  /** Those that will not open, and the output lines that cannot be set. */
+  /** The devices that are gone, the addresses that cannot be opened, and the kinds of link that are down. */
   readonly broken = new Set<string>();
   readonly held = new Set<number>();
   readonly listeners = {};
+  /** How often a timer has fired. */
+  wakeUps = 0;
+  isRecording = false;
+  isSpeakerAwake = false;
   private readonly frames: Int16Array[] = [];
-  private readonly sockets = new Map();
+  private readonly links = new Set<{ local: string[]; options: LinkOptions; listener: LinkListener }>();
   private mouth = { from: 0, sound: new Int16Array() as Int16Array };
   private stalledUntil = 0;
   private unread: Sent[] = [];
@@ -100,7 +125,7 @@ export class SimulatedRadio {
     const defaults = {
       codec: "opus",
       tones: false,
-      group: config.server || config.peers || config.sdp ? undefined : formatAddress(GROUP),
+      group: config.server || config.peers || config.sdp || config.channels ? undefined : formatAddress(GROUP),
       button: { type: "gpio", line: LINES.button },
       emergencyButton: { type: "gpio", line: LINES.emergencyButton },
       transmitLine: { line: LINES.transmitLine },
@@ -108,8 +133,8 @@ export class SimulatedRadio {
     };
     this.handset = await openHandset(checkHandsetConfig({ ...defaults, ...config }, ""), {
       ...wiring,
-      platform: this.platform(),
-      onEvent: (event) => (this.events.push(event), wiring.onEvent?.(event)),
+      hardware: this.hardware(),
+      onEvent: (event) => (this.world.records && this.events.push(event), wiring.onEvent?.(event)),
     });
     this.handset.closed.catch(() => undefined);
     onTestFinished(() => this.handset.close().catch(() => undefined));
@@ -165,67 +190,129 @@ export class SimulatedRadio {
   }
 
   private deliver({ datagram, from, to }: Sent) {
-    this.sockets.get(formatAddress(to))?.datagram(datagram, from);
+    const here = [...this.links].filter(({ local }) => local.includes(formatAddress(to)));
+    const isFrom = (route) => [route.speech, route.floor].some((end) => formatAddress(end) === formatAddress(from));
+    const taker =
+      here.find(({ options }) => options.kind === "server" && options.to.some(isFrom)) ??
+      here.find(({ options }) => options.kind !== "server");
+    if (!taker) return here[0]?.listener.stranger();
+    if (this.broken.has(`${taker.options.kind} link`)) return;
+    const isFloor = isRtcp(datagram) || formatAddress(to) !== taker.local[0];
+    taker.listener.datagram(isFloor ? "floor" : "speech", datagram);
   }
 
   /** As on a real clock, what is overdue runs in the next turn, a millisecond later. */
   private at(time: number, action: () => void) {
     const { world } = this;
-    const wake = () => (world.now < this.stalledUntil ? (cancel = world.at(this.stalledUntil, wake)) : action());
+    const wake = () => (world.now < this.stalledUntil ? (cancel = world.at(this.stalledUntil, wake)) : run());
+    const run = () => (this.wakeUps++, action());
     let cancel = world.at(time < world.now ? world.now + 1 : time, wake);
     return () => cancel();
   }
 
   private device(name: string, listener?: object, onClose?: () => void) {
     if (this.broken.has(name)) throw new InputError(`cannot open the ${name}`);
+    let isOpen = true;
     this.open.add(name);
     this.listeners[name] = listener;
-    return async () => (this.open.delete(name), onClose?.());
+    return {
+      isOpen: () => isOpen,
+      check: () => {
+        if (this.broken.has(name)) throw new InputError(`the ${name} has gone`);
+      },
+      close: async () => {
+        if (!isOpen) return;
+        isOpen = false;
+        this.open.delete(name);
+        onClose?.();
+      },
+    };
   }
 
-  private platform(): Platform {
-    const { world, host } = this;
+  private openLink(options: LinkOptions, listener: LinkListener) {
+    const { world, host, links, broken } = this;
+    const { kind, to, listen } = options;
+    const free = 40_000 + [...links].filter((link) => link.options.kind !== "group").length;
+    const local = (traffic) => (kind === "group" ? to[0][traffic] : { host, port: listen?.[traffic].port || free });
+    const spell = (speech, floor) => formatAddress({ ...speech, floorPort: floor.port });
+    const entry = { options, listener, local: ["speech", "floor"].map((traffic) => formatAddress(local(traffic))) };
+    const { close } = this.device(entry.local[0], listener, () => links.delete(entry));
+    links.add(entry);
+    const link = {
+      fault: undefined as string | undefined,
+      listen: spell(local("speech"), local("floor")),
+      to: to.map(({ speech, floor }) => spell(speech, floor)),
+      send(traffic, datagram) {
+        if (!links.has(entry) || broken.has(`${kind} link`)) return;
+        for (const route of to) world.send(datagram, { host, port: local(traffic).port }, route[traffic]);
+      },
+      check: () => void (link.fault = broken.has(`${kind} link`) ? `the ${kind} link has no carrier` : undefined),
+      lookUpAgain() {},
+      close,
+    };
+    link.check();
+    return link;
+  }
+
+  /** Frames come at the card's own pace, whenever the press was. */
+  private openMicrophone({ whilePressed }, listener) {
+    const { world } = this;
+    const device = this.device("microphone", listener, () => want(false));
+    const openedAt = world.now;
+    let cancel;
+    const record = (end: number) => {
+      cancel = this.at(Math.max(world.now, end + FRAME_MS), () => record(end + FRAME_MS));
+      microphone.isLive = true;
+      const start = (end - FRAME_MS - this.mouth.from) * SAMPLES_PER_MS;
+      const frame = new Int16Array(FRAME_SAMPLES);
+      if (start < this.mouth.sound.length) frame.forEach((_, at) => (frame[at] = this.mouth.sound[start + at] ?? 0));
+      if (!this.broken.has("microphone")) listener.frame(frame);
+    };
+    const want = (isWanted: boolean) => {
+      cancel?.();
+      this.isRecording = isWanted;
+      microphone.isLive = !whilePressed;
+      const first = world.now + (whilePressed ? OPENING_MS : FRAME_MS - ((world.now - openedAt) % FRAME_MS));
+      if (isWanted) cancel = this.at(first, () => record(first));
+    };
+    const microphone = { ...device, want, isLive: !whilePressed };
+    return microphone;
+  }
+
+  /** A rest is recorded as silence, so that a time in the recording is the world's time. */
+  private play(frame: Int16Array) {
+    if (!this.world.records) return true;
+    const rested = this.isSpeakerAwake ? 0 : this.world.now * SAMPLES_PER_MS - this.heard.length;
+    this.frames.push(new Int16Array(Math.max(0, Math.round(rested))), frame);
+    this.isSpeakerAwake = true;
+    return true;
+  }
+
+  private hardware(): Hardware {
+    const { world } = this;
     return {
       clock: { now: () => world.now, at: (time, action) => this.at(time, action) },
-      openChannel: async ({ to = [], listen }, listener) => {
-        const local = isMulticast(to[0].host) ? to[0] : { host, port: listen?.port || 40_000 };
-        const name = formatAddress(local);
-        const close = this.device(name, listener, () => this.sockets.delete(name));
-        this.sockets.set(name, listener);
-        const sendTo = (datagram: Uint8Array, peer: Address) =>
-          void (this.open.has(name) && world.send(datagram, { host, port: local.port }, peer));
-        return { local, to, close, sendTo, send: (datagram) => to.forEach((peer) => sendTo(datagram, peer)) };
-      },
+      openLink: async (options, listener) => this.openLink(options, listener),
       openButton: ({ line }, listener) => {
-        this.buttons[line] = listener;
-        return { close: this.device(`button ${line}`, listener), isDown: () => this.held.has(line) };
+        const device = this.device(`button ${line}`, listener);
+        this.buttons[line] = { ...listener, change: (down) => device.isOpen() && listener.change(down) };
+        return { ...device, isDown: () => this.held.has(line) };
       },
       openOutputLine: ({ line }) => {
-        const close = this.device(`line ${line}`, undefined, () => (this.outputs[line] = false));
+        const device = this.device(`line ${line}`, undefined, () => (this.outputs[line] = false));
         this.outputs[line] = false;
         const set = (active: boolean) => {
           if (this.broken.has(`line ${line}`)) throw new InputError(`cannot set the line ${line}`);
           this.outputs[line] = active;
         };
-        return { close, set };
+        return { ...device, set };
       },
-      openMicrophone: async (_, listener) => {
-        const close = this.device("microphone", listener);
-        const record = (end: number) => {
-          if (!this.open.has("microphone")) return;
-          const start = (end - FRAME_MS - this.mouth.from) * SAMPLES_PER_MS;
-          listener.frame(Int16Array.from({ length: FRAME_SAMPLES }, (_, at) => this.mouth.sound[start + at] ?? 0));
-          this.at(Math.max(world.now, end + FRAME_MS), () => record(end + FRAME_MS));
-        };
-        const first = world.now + FRAME_MS;
-        this.at(first, () => record(first));
-        return { close };
-      },
-      openSpeaker: async (_, listener) => {
-        // So that a time in the recording is the world's time.
-        this.frames.push(new Int16Array((world.now + FRAME_MS) * SAMPLES_PER_MS));
-        return { close: this.device("speaker", listener), play: (frame) => this.frames.push(frame) > 0 };
-      },
+      openMicrophone: async (settings, listener) => this.openMicrophone(settings, listener),
+      openSpeaker: async (_, listener) => ({
+        ...this.device("speaker", listener),
+        play: (frame) => this.play(frame),
+        rest: () => void (this.isSpeakerAwake = false),
+      }),
     };
   }
 }

@@ -1,4 +1,5 @@
-import { beforeProcessEnds } from "./devices/last-act.js";
+import type { Clock } from "../clock.js";
+import { beforeProcessEnds } from "../devices/last-act.js";
 
 interface Resource {
   close(): void | Promise<void>;
@@ -11,6 +12,8 @@ export class Lifetime {
   private settle: (outcome: Promise<void>) => void = () => undefined;
   private phase: "opening" | "running" | "over" = "opening";
   private readonly resources: Resource[] = [];
+  /** An input that another sets off is part of it, so that `afterwards` sees no half-done work. */
+  private isInAction = false;
   private failure: Error | undefined;
   private farewell: { leave(): void; announce(error?: Error): void } | undefined;
 
@@ -49,8 +52,17 @@ export class Lifetime {
   /** Every input to a handset passes through here. An error ends the handset, and is not thrown. */
   run(action: () => unknown): void {
     if (!this.isRunning) return;
-    this.runQuietly(action);
+    if (this.isInAction) return this.attempt(action);
+    this.isInAction = true;
+    this.attempt(action);
+    this.isInAction = false;
+    if (this.failure) this.end();
     if (this.isRunning) this.runQuietly(this.afterwards);
+  }
+
+  /** A clock whose actions are inputs. */
+  guard(clock: Clock): Clock {
+    return { now: () => clock.now(), at: (time, action) => clock.at(time, () => this.run(action)) };
   }
 
   runQuietly(action: () => unknown): void {
@@ -58,7 +70,6 @@ export class Lifetime {
     if (this.failure) this.end();
   }
 
-  /** Notes an error, which ends the handset when the running action is over. */
   attempt(action: () => unknown): void {
     try {
       action();
@@ -78,7 +89,8 @@ export class Lifetime {
     this.settle(closing.then(() => this.failure && Promise.reject(this.failure)));
   }
 
-  private fail(error: unknown): void {
+  /** The handset ends when the running action is over. */
+  fail(error: unknown): void {
     this.failure ??= error instanceof Error ? error : new Error(String(error));
   }
 

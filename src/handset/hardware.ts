@@ -1,17 +1,17 @@
-import { openChannel } from "../net/channel.js";
+import { type OpenLink, linkOpener } from "../net/link.js";
 import { type Clock, realClock } from "./clock.js";
 import { openButton, openMicrophone, openOutputLine, openSpeaker } from "./devices/index.js";
 
 /** All that a handset takes from the world outside, apart from files. A simulation gives its own. */
-export interface Platform {
+export interface Hardware {
   clock: Clock;
-  openChannel: typeof openChannel;
+  openLink: OpenLink;
   openButton: typeof openButton;
   openOutputLine: typeof openOutputLine;
   openMicrophone: typeof openMicrophone;
   openSpeaker: typeof openSpeaker;
 }
 
-export function realPlatform(): Platform {
-  return { clock: realClock(), openChannel, openButton, openOutputLine, openMicrophone, openSpeaker };
+export function realHardware(): Hardware {
+  return { clock: realClock(), openLink: linkOpener(), openButton, openOutputLine, openMicrophone, openSpeaker };
 }

@@ -1,7 +1,7 @@
-import type { RadioState } from "../core/radio-events.js";
-import type { Outcome } from "../core/radio.js";
-import { FRAME_MS } from "../media/pcm.js";
-import type { RtpSender } from "../media/sender.js";
+import type { RadioState } from "../../core/radio-events.js";
+import type { Outcome } from "../../core/radio.js";
+import { FRAME_MS } from "../../media/pcm.js";
+import type { RtpSender } from "../../media/sender.js";
 
 /** Covers the longest wait for an answer with the default timers (T101 × C101). Older speech is dropped. */
 const MOST_KEPT_FRAMES = 3000 / FRAME_MS;
@@ -12,24 +12,39 @@ const FRAMES_BEFORE_RELEASING = 3;
 /** With the button up, how long a request may stay unanswered, or a floor unused. */
 const FRAMES_OF_PATIENCE = 3000 / FRAME_MS;
 
-export interface TalkHost {
+/** What the mouth needs of a call. */
+export interface Audience {
+  readonly state: RadioState;
+  readonly sender: RtpSender;
   input(input: { in: "ptt-down" | "ptt-up" | "media-sent" }): Outcome;
-  send(datagram: Uint8Array): void;
+  sendSpeech(datagram: Uint8Array): void;
+  /** Gives up the floor, a request for it or a place in the queue. */
+  withdraw(): void;
+}
+
+export interface MouthHost {
+  /** False for a microphone that has yet to open. */
+  isMicrophoneLive(): boolean;
   /** What the microphone gives from now on is to be sent. */
   speechStarts(): void;
   /** A request that outlived its press got no answer. */
   gaveUp(): void;
 }
 
+export const wantsFloor = (state: RadioState): boolean =>
+  state === "pending-request" || state === "queued" || state === "has-permission";
+
 /**
- * Carries speech from the button to the air. It keeps what is said while the floor is asked for, and tells the core of
+ * Carries speech from the button to one call. It keeps what is said while the floor is asked for, and tells the core of
  * a release only when all of that has gone. The microphone sets the pace, one frame out for each frame in, so that
  * other equipment's jitter buffers get an even stream.
  */
-export class Talk {
+export class Mouth<Call extends Audience> {
   private held = false;
   /** The core believes that the button is down. */
   private pressed = false;
+  /** There must be no go-ahead before the microphone works, so the core has yet to hear of the press. */
+  private awaitsMicrophone = false;
   private state: RadioState = "start-stop";
   private waitedInQueue = false;
   private kept: { frame: Int16Array; spokenAt: number }[] = [];
@@ -38,13 +53,26 @@ export class Talk {
   private idleFrames = 0;
 
   constructor(
-    private readonly sender: RtpSender,
-    private readonly host: TalkHost,
+    public call: Call,
+    private readonly host: MouthHost,
   ) {}
+
+  get isHeld(): boolean {
+    return this.held;
+  }
 
   /** The button is up, and all that it asked for is over. */
   get isDone(): boolean {
-    return !this.pressed;
+    return !this.pressed && !this.awaitsMicrophone;
+  }
+
+  /** The user talks, or counts on doing so. */
+  get isInTurn(): boolean {
+    return this.awaitsMicrophone || wantsFloor(this.state);
+  }
+
+  get needsMicrophone(): boolean {
+    return this.held || this.awaitsMicrophone || this.defersRelease;
   }
 
   private get granted(): boolean {
@@ -67,29 +95,46 @@ export class Talk {
     this.idleFrames = 0;
     this.host.speechStarts();
     if (this.pressed) return;
-    this.pressed = true;
-    this.host.input({ in: "ptt-down" });
+    if (this.host.isMicrophoneLive()) this.ask();
+    else this.awaitsMicrophone = true;
   }
 
   release(): void {
     if (!this.held) return;
     this.held = false;
     this.framesSinceRelease = 0;
-    if (!this.defersRelease) this.releaseNow();
+    if (this.pressed && !this.defersRelease) this.releaseNow();
   }
 
   /** Drops what has not been sent, and lets go at once. */
   abandon(): void {
-    this.held = false;
+    this.held = this.pressed = this.awaitsMicrophone = false;
     this.discard();
-    this.releaseNow();
+    this.call.withdraw();
   }
 
-  /** Call after each of the core's outcomes. */
-  follow({ events }: Outcome, state: RadioState): void {
+  /** Ends the turn at once, and sends what was kept of it without waiting for the microphone's pace. */
+  hurry(): void {
+    while (this.granted && (this.kept.length > 0 || this.sending)) this.sendNext();
+    this.abandon();
+  }
+
+  /** A turn that is under way goes on in the other call, with the speech that was kept. */
+  moveTo(call: Call): void {
+    const left = this.call;
+    const asksAgain = this.pressed && wantsFloor(this.state);
+    const mustWithdraw = this.pressed || wantsFloor(left.state);
+    left.sender.abort();
+    [this.call, this.state, this.sending, this.pressed] = [call, call.state, false, false];
+    if (mustWithdraw) left.withdraw();
+    if (asksAgain) this.ask();
+  }
+
+  /** Call after each of the call's outcomes. */
+  follow({ events }: Outcome): void {
     const happened = (name: string): boolean => events.some(({ event }) => event === name);
-    this.state = state;
-    this.waitedInQueue ||= state === "queued";
+    this.state = this.call.state;
+    this.waitedInQueue ||= this.state === "queued";
     if (!this.keepsSpeech || happened("stop-transmitting")) this.discard();
     if (!this.defersRelease && !this.held && this.pressed) this.releaseNow();
     if (!this.granted || !happened("go-ahead")) return;
@@ -104,6 +149,7 @@ export class Talk {
 
   /** Takes each frame of the microphone, whether or not the button is down. */
   hear(frame: Int16Array, now: number): void {
+    if (this.awaitsMicrophone) this.ask();
     const isSpeech = this.held || this.framesSinceRelease++ < FRAMES_AFTER_RELEASE;
     if (!this.defersRelease) return;
     if (isSpeech && this.keepsSpeech && this.kept.push({ frame, spokenAt: now - FRAME_MS }) > MOST_KEPT_FRAMES)
@@ -114,25 +160,34 @@ export class Talk {
     const isDrained = this.granted && this.pressed;
     if (++this.idleFrames < (isDrained ? FRAMES_BEFORE_RELEASING : FRAMES_OF_PATIENCE)) return;
     if (!this.granted) this.host.gaveUp();
-    this.abandon();
+    this.discard();
+    this.releaseNow();
+  }
+
+  private ask(): void {
+    this.awaitsMicrophone = false;
+    this.pressed = true;
+    this.idleFrames = 0;
+    this.call.input({ in: "ptt-down" });
   }
 
   private sendNext(): void {
+    const { call } = this;
     const next = this.kept.shift();
     this.sending = next !== undefined;
-    const datagram = next ? this.sender.send(next.frame, next.spokenAt) : this.sender.end();
-    if (datagram && !this.host.input({ in: "media-sent" }).muted) this.host.send(datagram);
+    const datagram = next ? call.sender.send(next.frame, next.spokenAt) : call.sender.end();
+    if (datagram && !call.input({ in: "media-sent" }).muted) call.sendSpeech(datagram);
   }
 
   private discard(): void {
     this.kept = [];
     this.sending = false;
     this.framesSinceRelease = Infinity;
-    this.sender.abort();
+    this.call.sender.abort();
   }
 
   private releaseNow(): void {
     this.pressed = false;
-    this.host.input({ in: "ptt-up" });
+    this.call.input({ in: "ptt-up" });
   }
 }

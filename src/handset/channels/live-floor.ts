@@ -1,7 +1,7 @@
-import type { RadioEvent } from "../core/radio-events.js";
-import type { RadioInput } from "../core/radio-inputs.js";
-import type { Outcome, Radio } from "../core/radio.js";
-import type { Clock } from "./clock.js";
+import type { RadioEvent } from "../../core/radio-events.js";
+import type { RadioInput } from "../../core/radio-inputs.js";
+import type { Outcome, Radio } from "../../core/radio.js";
+import type { Clock } from "../clock.js";
 
 /** One input to the core and what came of it: all that a trace needs. */
 export interface FloorStep {

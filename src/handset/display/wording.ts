@@ -1,7 +1,7 @@
 // A handset's events and status in words. They hold text from the wire, so pass them through `printable`.
 
-import type { DropCounts, HandsetEvent } from "./events.js";
-import type { HandsetStatus } from "./status.js";
+import type { DropCounts, Formats, HandsetEvent, Loss } from "../events.js";
+import type { HandsetStatus, Talker } from "./status.js";
 
 const STATES: Record<HandsetStatus["state"], string> = {
   "start-stop": "idle",
@@ -25,8 +25,10 @@ const DROP_HINTS: Record<string, string> = {
 };
 
 const seconds = (ms: number): string => `${Math.ceil(ms / 1000)} s`;
-const nameOf = ({ ssrc, userId }: HandsetStatus["talkers"][number]): string =>
-  userId ?? (ssrc ? `SSRC ${ssrc}` : "someone");
+const nameOf = ({ ssrc, userId }: Talker): string => userId ?? (ssrc ? `SSRC ${ssrc}` : "someone");
+const withUrgency = (talker: Talker): string =>
+  talker.callType ? `${talker.callType.toUpperCase()} ${nameOf(talker)}` : nameOf(talker);
+const partName = (part: string): string => part.replace(/[A-Z]/g, (capital) => ` ${capital.toLowerCase()}`);
 const because = ({ reason, phrase }: { reason: string; phrase?: string }): string =>
   phrase ? `${reason} (${phrase})` : reason;
 
@@ -39,11 +41,22 @@ export function describeProtection(protection: string | null): string {
   return protection ?? "UNPROTECTED: anyone on the channel can listen and forge; give it a key file";
 }
 
-/** Undefined for an event that tells a person nothing new. */
-export function describeEvent(event: HandsetEvent): string | undefined {
+function describeFormats({ codec, protection, name }: Formats & { name?: string }): string {
+  return `${name === undefined ? "" : `[${name}] `}${codec}; ${describeProtection(protection)}`;
+}
+
+function wordsFor(event: HandsetEvent): string | undefined {
   switch (event.event) {
     case "ready":
-      return `${event.userId}, SSRC ${event.ssrc}; ${event.codec}; ${describeProtection(event.protection)}`;
+      return `${event.userId}, SSRC ${event.ssrc}; ${(event.channels ?? [event]).map(describeFormats).join("; ")}`;
+    case "selected":
+      return "selected";
+    case "hearing":
+      return `hearing a talker ${event.mode === "on-network" ? "through the server" : "direct"}`;
+    case "lost":
+      return `LOST the ${partName(event.part)}: ${event.message}`;
+    case "restored":
+      return `the ${partName(event.part)} is back`;
     case "mode":
       return `${event.mode}: listening on ${event.listen}, sending to ${event.to.join(", ")}`;
     case "call-type":
@@ -62,6 +75,9 @@ export function describeEvent(event: HandsetEvent): string | undefined {
       return `your turn: press within ${seconds(event.timeLeft)}`;
     case "talker":
       return `${nameOf(event)} has the floor`;
+    case "talker-call-type":
+      if (event.callType === "normal") return "the talker's call is normal again";
+      return `${event.callType.toUpperCase()} call from ${event.userId ?? "the talker"}`;
     case "talker-finished":
       return "the talker has finished";
     case "overridden":
@@ -85,17 +101,36 @@ export function describeEvent(event: HandsetEvent): string | undefined {
   }
 }
 
+/** Undefined for an event that tells a person nothing new. */
+export function describeEvent(event: HandsetEvent): string | undefined {
+  const words = wordsFor(event);
+  return words && event.channel !== undefined ? `[${event.channel}] ${words}` : words;
+}
+
+function describeLosses(lost: Loss[]): string {
+  const names = lost.map(({ part, channel }) => `${partName(part)}${channel === undefined ? "" : ` of ${channel}`}`);
+  return `LOST ${names.join(", ")}`;
+}
+
+function describeChannels({ selected, talking }: NonNullable<HandsetStatus["channels"]>): string {
+  return talking === selected ? selected : `${talking} (selected: ${selected})`;
+}
+
 /** The names come last, where a narrow terminal cuts the line. */
-export function describeStatus({ mode, state, callType, talkers, queuePosition, timeLeft }: HandsetStatus): string {
+export function describeStatus(status: HandsetStatus): string {
+  const { mode, state, callType, talkers, queuePosition, timeLeft, channels, lost } = status;
   const isOffered = state === "queued" && timeLeft !== undefined;
-  const isIdle = state === "has-no-permission" && talkers.length === 0;
+  const isIdle = STATES[state] === "idle" || state === "has-no-permission";
+  const where = channels && channels.hearing !== channels.talking ? ` on ${channels.hearing}` : "";
   return [
-    isOffered ? "YOUR TURN" : isIdle ? "idle" : STATES[state],
+    isOffered ? "YOUR TURN" : !isIdle ? STATES[state] : talkers.length > 0 ? "listening" : "idle",
+    lost && describeLosses(lost),
     queuePosition !== undefined && `position ${queuePosition}`,
     timeLeft !== undefined && `${seconds(timeLeft)} left`,
     callType !== "normal" && callType.toUpperCase(),
+    channels && describeChannels(channels),
     mode,
-    talkers.length > 0 && `talker: ${talkers.map(nameOf).join(" and ")}`,
+    talkers.length > 0 && `talker${where}: ${talkers.map(withUrgency).join(" and ")}`,
   ]
     .filter(Boolean)
     .join(" | ");

@@ -2,18 +2,21 @@ import type { Readable } from "node:stream";
 import type { InputError } from "../../core/errors.js";
 import { nearest } from "../../core/schema.js";
 import { splitLines } from "../../input/text.js";
-import { beforeProcessEnds } from "./last-act.js";
-import { deviceFault } from "./system.js";
+import { beforeProcessEnds } from "../devices/last-act.js";
+import { deviceFault } from "../devices/system.js";
 
 // prettier-ignore
 const COMMANDS = [
-  "down", "up", "emergency", "normal", "accept", "cancel", "position", "on-network", "off-network", "quit",
+  "down", "up", "emergency", "normal", "accept", "cancel", "position", "on-network", "off-network", "auto",
+  "next", "quit",
 ] as const;
 export type TerminalCommand = (typeof COMMANDS)[number];
 
 export interface TerminalListener {
   /** "down" and "up" alternate, and "up" comes before "quit" if the button is down. */
   command(command: TerminalCommand): void;
+  /** A channel's name, or its place in the list. */
+  select(channel: string): void;
   /** A line was not a command. Reading goes on. */
   mistake(message: string): void;
   /** The input has ended or failed, and is closed. If the button was down, "up" has been reported. */
@@ -32,7 +35,8 @@ export interface Terminal {
 type Input = Readable & { isTTY?: boolean; setRawMode?(raw: boolean): unknown };
 
 export const TERMINAL_KEYS_HELP =
-  "space: talk or stop, e: emergency, n: normal, a: accept, c: cancel, p: position, s: server, d: direct, q: quit";
+  "space: talk or stop, e: emergency, n: normal, a: accept, c: cancel, p: position, s: server, d: direct, " +
+  "u: auto, x: next channel, 1 to 9: that channel, q: quit";
 
 const KEYS = new Map<string, TerminalCommand>([
   [" ", "down"],
@@ -43,6 +47,8 @@ const KEYS = new Map<string, TerminalCommand>([
   ["p", "position"],
   ["s", "on-network"],
   ["d", "off-network"],
+  ["u", "auto"],
+  ["x", "next"],
   ["q", "quit"],
   ["\x03", "quit"], // Raw mode turns Ctrl-C and Ctrl-D into plain bytes.
   ["\x04", "quit"],
@@ -95,6 +101,7 @@ class TerminalReader implements Terminal {
         // A repeat may end a press, since that is the safe way to be wrong, but it starts nothing.
         if (command === "down" && this.down) this.act("up");
         else if (command && !repeated) this.act(command);
+        else if (/[1-9]/.test(key) && !repeated && !this.closed) this.listener.select(key);
       }
     }
   }
@@ -103,9 +110,12 @@ class TerminalReader implements Terminal {
     for await (const { number, text } of splitLines(this.input, "standard input")) {
       const word = text.replace(/#.*/s, "").trim().toLowerCase();
       const command = COMMANDS.find((known) => known === word);
+      const channel = /^channel\s+(.+)/s.exec(word)?.[1];
       if (command) this.act(command);
+      else if (channel) this.listener.select(channel);
       else if (word) {
-        this.listener.mistake(`standard input:${number}: unknown command; did you mean "${nearest(word, COMMANDS)}"?`);
+        const meant = nearest(word.split(/\s/)[0] ?? "", [...COMMANDS, "channel"]).replace("channel", "channel NAME");
+        this.listener.mistake(`standard input:${number}: unknown command; did you mean "${meant}"?`);
       }
       if (this.closed) return;
     }

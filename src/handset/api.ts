@@ -1,0 +1,33 @@
+import type { CallTypeName } from "../core/radio-config.js";
+import type { HandsetStatus } from "./display/status.js";
+import type { DropCounts, ModeChoice, TimedEvent } from "./events.js";
+
+/** One radio, with its channels and devices. Once it has stopped, its controls do nothing. */
+export interface Handset {
+  readonly status: HandsetStatus;
+  readonly dropped: DropCounts;
+  /** Resolves when the handset has stopped, or rejects with the failure that stopped it. */
+  readonly closed: Promise<void>;
+  press(): void;
+  /** A press on that channel, whichever is selected. Throws an InputError if there is none of that name. */
+  pressOn(channel: string): void;
+  /** The floor is released once the speech up to now has been sent. */
+  release(): void;
+  /** Without a name, the next channel. Throws an InputError if there is none of that name. */
+  select(channel?: string): void;
+  setCallType(callType: CallTypeName): void;
+  acceptGrant(): void;
+  cancelRequest(): void;
+  askQueuePosition(): void;
+  /** For the selected channel. If the mode cannot be used, it rejects with an InputError, and nothing changes. */
+  setMode(mode: ModeChoice): Promise<void>;
+  /** Releases the button, sends the speech that is left, and then closes. */
+  finish(): Promise<void>;
+  /** Before it returns, media has stopped, the floor is released and the transmit line is off. */
+  close(): Promise<void>;
+}
+
+export interface HandsetOptions {
+  /** It may use the handset. An error that it throws stops the handset. */
+  onEvent?(event: TimedEvent): void;
+}

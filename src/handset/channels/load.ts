@@ -1,0 +1,46 @@
+// Loads what a channel needs that holds no device or socket: its core, its codec and its key.
+
+import { within } from "../../core/errors.js";
+import type { CheckedRadioConfig } from "../../core/radio-config.js";
+import type { RadioCore } from "../../core/radio-core.js";
+import { openCodec, playableCodecs } from "../../media/codecs.js";
+import { Playout } from "../../media/playout.js";
+import { RtpSender } from "../../media/sender.js";
+import { openProtection } from "../../media/srtp/protection.js";
+import { Reception } from "../audio/reception.js";
+import type { Clock } from "../clock.js";
+import { type ChannelSetup, framesPerPacket } from "../settings/channel-setup.js";
+import { Call, type CallHost } from "./call.js";
+import type { ChannelParts } from "./channel.js";
+import { type FloorStep, LiveFloor } from "./live-floor.js";
+
+export interface Common extends Pick<ChannelParts, "openLink" | "supervisor"> {
+  core: RadioCore;
+  /** Its actions run as inputs to the handset. */
+  clock: Clock;
+  recordFloor?(config: CheckedRadioConfig): (step: FloorStep) => void;
+}
+
+async function load(setup: ChannelSetup, common: Common): Promise<ChannelParts> {
+  const { core, clock } = common;
+  const codec = await openCodec(setup.speech.codec, setup.speech);
+  const playable = await playableCodecs(codec);
+  const frames = framesPerPacket(setup.speech, codec.maxFramesPerPacket);
+  const sender = new RtpSender(codec, { ssrc: setup.radio.ssrc, framesPerPacket: frames });
+  const protection = setup.keyFile === undefined ? undefined : await openProtection(setup.keyFile);
+
+  function createCall(host: CallHost): Call {
+    const tick = (): unknown => call.input({ in: "tick" });
+    const floor = new LiveFloor(core.createRadio(setup.radio), clock, tick, common.recordFloor?.(setup.radio));
+    const reception = new Reception(new Playout(playable, { delayMs: setup.playoutDelayMs }));
+    const call: Call = new Call({ setup, clock, floor, sender, reception }, host);
+    return call;
+  }
+
+  const formats = { codec: codec.description, protection: protection?.description ?? null };
+  return { ...common, setup, formats, protection, createCall };
+}
+
+export function loadChannel(setup: ChannelSetup, common: Common): Promise<ChannelParts> {
+  return setup.name === undefined ? load(setup, common) : within(`channel "${setup.name}"`, () => load(setup, common));
+}

@@ -1,0 +1,223 @@
+// Joins one mouth and one ear to any number of channels. After each input it puts both where they belong.
+
+import { DenyCause } from "../../../assembly/abi.js";
+import type { CallTypeName } from "../../core/radio-config.js";
+import { DENY_REASONS, type RadioState } from "../../core/radio-events.js";
+import type { Outcome } from "../../core/radio.js";
+import { Mouth } from "../audio/mouth.js";
+import type { HandsetStatus } from "../display/status.js";
+import { type CallEvent, type HandsetEvent, endsThePress } from "../events.js";
+import type { Call } from "./call.js";
+import type { Channel } from "./channel.js";
+import { type Line, Selector } from "./selector.js";
+
+export interface SwitchboardHost {
+  now(): number;
+  tell(event: HandsetEvent): void;
+  /** Why the radio cannot talk on any channel. */
+  deviceFault(): string | undefined;
+  setTransmitting(isOn: boolean): void;
+  isMicrophoneLive(): boolean;
+  speechStarts(): void;
+  /** The radio has ended the press by itself. It must not call back. */
+  pressEnded(): void;
+}
+
+interface Refusal {
+  cause: DenyCause;
+  phrase?: string;
+}
+
+/** These tell of others, and are reported for every call. The rest are about the user's own turn. */
+const ABOUT_OTHERS: CallEvent["event"][] = [
+  "play",
+  "talker",
+  "talker-call-type",
+  "talker-finished",
+  "inactive",
+  "audio-ssrc",
+  "ssrc-collision",
+];
+
+export class Switchboard {
+  readonly mouth: Mouth<Call>;
+  readonly selector: Selector;
+  private transmitsOn: Call | undefined;
+  private toldState: RadioState = "start-stop";
+  private toldEar: Line | undefined;
+
+  constructor(
+    readonly channels: Channel[],
+    selected: Channel,
+    talkBackMs: number,
+    private callType: CallTypeName,
+    private readonly host: SwitchboardHost,
+  ) {
+    this.selector = new Selector(channels, selected, talkBackMs);
+    this.mouth = new Mouth(selected.call, {
+      isMicrophoneLive: host.isMicrophoneLive,
+      speechStarts: host.speechStarts,
+      gaveUp: () => this.endPress({ cause: DenyCause.NoAnswer }),
+    });
+  }
+
+  get status(): HandsetStatus {
+    const { call } = this.mouth;
+    const { ear, selected } = this.selector;
+    const [talking, hearing] = [this.channelOf(call).name, ear.channel.name];
+    const channels = selected.name && talking && hearing ? { selected: selected.name, talking, hearing } : undefined;
+    return {
+      mode: call.mode,
+      state: call.state,
+      callType: this.callType,
+      talkers: ear.call.board.talkers,
+      ...call.board.ownTurn(Math.floor(this.host.now())),
+      ...(channels && { channels }),
+    };
+  }
+
+  /** Returns false if the press was refused at once. */
+  press(tied?: Channel): boolean {
+    const { mouth } = this;
+    this.steer();
+    const joinsTurn = (mouth.isInTurn || mouth.isHeld) && (!tied || tied === this.channelOf(mouth.call));
+    const call = joinsTurn ? mouth.call : this.callForPress(tied);
+    const isElsewhere = !joinsTurn && mouth.isHeld && mouth.isInTurn;
+    const refusal = isElsewhere
+      ? { cause: DenyCause.CannotSend, phrase: "another button is talking on another channel" }
+      : this.hindrance(call);
+    if (refusal) {
+      this.deny(call, refusal);
+      return false;
+    }
+    if (call !== mouth.call) {
+      mouth.hurry();
+      this.moveMouth(call);
+    }
+    mouth.press();
+    return true;
+  }
+
+  select(channel: Channel): void {
+    this.selector.select(channel, this.host.now());
+    this.tell(channel.call, { event: "selected" });
+  }
+
+  setCallType(callType: CallTypeName): void {
+    if (callType === this.callType) return;
+    this.callType = callType;
+    this.host.tell({ event: "call-type", callType });
+    for (const call of this.channels.flatMap(({ calls }) => calls)) call.setCallType(callType);
+  }
+
+  follow(call: Call, event: CallEvent): void {
+    if (ABOUT_OTHERS.includes(event.event)) return this.tell(call, event);
+    if (event.event === "stop-transmitting") return this.stopTransmitting(call);
+    // The press may go on direct, and is then not denied.
+    if (event.event === "denied" && event.cause === DenyCause.NoAnswer) this.steer();
+    if (call !== this.mouth.call) return;
+    if (event.event === "go-ahead" && !this.startTransmitting(call)) return;
+    if (event.event === "state") this.toldState = event.state;
+    if (endsThePress(event)) this.host.pressEnded();
+    this.tell(call, event);
+  }
+
+  handled(call: Call, outcome: Outcome): void {
+    if (call === this.mouth.call) this.mouth.follow(outcome);
+  }
+
+  /** Call after each input to the handset. */
+  settle(): void {
+    const { mouth, selector } = this;
+    const now = this.host.now();
+    this.steer();
+    const refusal = mouth.isInTurn && this.hindrance(mouth.call);
+    if (refusal) {
+      mouth.abandon();
+      this.endPress(refusal);
+    }
+    selector.listen(mouth.call, mouth.isInTurn, now);
+    this.tellEar(now);
+    if (!mouth.isInTurn && !mouth.isHeld) this.moveMouth(this.callForPress());
+    for (const channel of this.channels) channel.tidy(mouth.call);
+  }
+
+  /** Gives up the floor, a request for it or a place in the queue, and leaves each call. */
+  leave(): void {
+    this.mouth.abandon();
+    for (const channel of this.channels) channel.leave();
+  }
+
+  private channelOf(call: Call): Channel {
+    return this.selector.lineOf(call).channel;
+  }
+
+  private callForPress(tied?: Channel): Call {
+    return this.selector.callForPress(tied, this.callType !== "normal", this.host.now());
+  }
+
+  /** Lets each channel choose its side, and takes a turn that is under way along. */
+  private steer(): void {
+    const { mouth } = this;
+    for (const channel of this.channels) channel.steer(mouth.isInTurn ? mouth.call : undefined);
+    const call = this.channelOf(mouth.call).callAfter(mouth.call);
+    const losesPlace = call !== mouth.call && mouth.call.state === "queued" && !mouth.isHeld;
+    if (losesPlace) this.deny(mouth.call, { cause: DenyCause.Cancelled, phrase: "the radio has changed mode" });
+    this.moveMouth(call);
+  }
+
+  private moveMouth(call: Call): void {
+    if (call === this.mouth.call) return;
+    this.mouth.moveTo(call);
+    if (call.state !== this.toldState) this.follow(call, { event: "state", state: call.state });
+  }
+
+  /** A lost server is still asked, since its answer is the best proof that it is back. */
+  private hindrance(call: Call): Refusal | undefined {
+    if (!call.maySend) return { cause: DenyCause.ReceiveOnly, phrase: "the session description says so" };
+    const channel = this.channelOf(call);
+    const wayFault = call.state === "has-permission" ? channel.faultOf(call) : channel.linkFault(call.mode);
+    const phrase = this.host.deviceFault() ?? wayFault;
+    return phrase === undefined ? undefined : { cause: DenyCause.CannotSend, phrase };
+  }
+
+  /** Returns false if nobody would hear it. `settle` then ends the turn, and says why. */
+  private startTransmitting(call: Call): boolean {
+    if (this.hindrance(call)) return false;
+    this.host.setTransmitting(true);
+    if (this.host.deviceFault()) return false;
+    this.transmitsOn = call;
+    return true;
+  }
+
+  private stopTransmitting(call: Call): void {
+    if (call !== this.transmitsOn) return;
+    this.transmitsOn = undefined;
+    this.host.setTransmitting(false);
+    this.tell(call, { event: "stop-transmitting" });
+  }
+
+  private endPress(refusal: Refusal): void {
+    this.host.pressEnded();
+    this.deny(this.mouth.call, refusal);
+  }
+
+  private deny(call: Call, { cause, phrase }: Refusal): void {
+    this.tell(call, { event: "denied", cause, reason: DENY_REASONS[cause], ...(phrase && { phrase }) });
+  }
+
+  /** With one call there is no choice to tell of. */
+  private tellEar(now: number): void {
+    const { ear } = this.selector;
+    const isScanning = this.channels.length > 1 || ear.channel.calls.filter(({ hasJoined }) => hasJoined).length > 1;
+    if (!ear.call.reception.isPlaying) this.toldEar = undefined;
+    if (!isScanning || ear === this.toldEar || !ear.call.reception.hearsSpeech(now)) return;
+    this.toldEar = ear;
+    this.tell(ear.call, { event: "hearing", mode: ear.call.mode });
+  }
+
+  private tell(call: Call, event: HandsetEvent): void {
+    const { name } = this.channelOf(call);
+    this.host.tell(name === undefined ? event : { ...event, channel: name });
+  }
+}

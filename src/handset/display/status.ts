@@ -1,0 +1,28 @@
+import type { CallTypeName } from "../../core/radio-config.js";
+import type { RadioState } from "../../core/radio-events.js";
+import type { Loss, Mode } from "../events.js";
+
+export interface Talker {
+  ssrc: number;
+  /** It comes from the wire. */
+  userId?: string;
+  /** There only for an emergency or imminent peril. */
+  callType?: CallTypeName;
+}
+
+/** What a display shows. `mode` and `state` are those of the call that a press would go to. */
+export interface HandsetStatus {
+  mode: Mode;
+  state: RadioState;
+  callType: CallTypeName;
+  /** The others who talk: two on a dual floor. */
+  talkers: Talker[];
+  /** While queued, if the arbitrator has told it. */
+  queuePosition?: number;
+  /** The milliseconds left to talk or, while queued, to accept a grant. */
+  timeLeft?: number;
+  /** If the settings list `channels`: the one that is selected, that a press would go to, and that the talkers are on. */
+  channels?: { selected: string; talking: string; hearing: string };
+  /** There only while something does not work. */
+  lost?: Loss[];
+}

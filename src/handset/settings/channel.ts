@@ -1,0 +1,118 @@
+// The settings of one channel. They stand at the top level, or in an entry of `channels`.
+
+import { within } from "../../core/errors.js";
+import { type RadioConfig, radioShape } from "../../core/radio-config.js";
+import {
+  type Check,
+  type Checked,
+  boolean,
+  integer,
+  list,
+  oneOf,
+  optional,
+  path,
+  record,
+  refuse,
+  text,
+  uint8,
+  withDefault,
+} from "../../core/schema.js";
+import { CODEC_CHOICES, type CodecChoice } from "../../media/codecs.js";
+import { type Endpoint, endpoint, formatAddress, isMulticast } from "../../net/address.js";
+import { type FloorParameters, fmtpWarnings, parseFmtp } from "../../sdp/fmtp.js";
+import { MODE_CHOICES, type ModeChoice } from "../events.js";
+
+/** docs/handset.md gives the defaults. An address is "HOST:PORT", or "HOST:PORT/FLOORPORT". */
+export interface ChannelConfig extends Omit<RadioConfig, "userId" | "callType"> {
+  group?: string;
+  peers?: string[];
+  server?: string;
+  /** The path of a session description, in place of `group` or `server`, `fmtp` and the speech format. */
+  sdp?: string;
+  listen?: string;
+  interface?: string;
+  ttl?: number;
+  dscp?: number;
+  mode?: ModeChoice;
+  originator?: boolean;
+  /** What the server answered in `a=fmtp:MCPTT`. */
+  fmtp?: string;
+  keepAliveMs?: number;
+  serverCheckMs?: number;
+  keyFile?: string;
+
+  codec?: CodecChoice;
+  payloadType?: number;
+  octetAlign?: boolean;
+  amrMode?: number;
+  dtx?: boolean;
+  framesPerPacket?: number;
+  playoutDelayMs?: number;
+}
+
+const MOST_PEERS = 256;
+/** RFC 3246 */
+const EXPEDITED_FORWARDING = 46;
+
+function destination(multicast: boolean): Check<Endpoint> {
+  const allowed = multicast ? 'a multicast address, such as "239.1.2.3:5004"' : 'one host; a group goes in "group"';
+  return (value, key) => {
+    const checked = endpoint()(value, key);
+    return isMulticast(checked.host) === multicast ? checked : refuse(key, formatAddress(checked), allowed);
+  };
+}
+
+const intervalOrNever: Check<number> = (value, key) => (value === 0 ? 0 : integer(1000, 3_600_000)(value, key));
+
+function fmtp(value: unknown, key: string): FloorParameters & { warnings: string[] } {
+  const parameters = text(0, 8192)(value, key);
+  return within(key, () => ({ ...parseFmtp(parameters), warnings: fmtpWarnings(parameters) }));
+}
+
+export const channelName: Check<string> = (value, key) => {
+  const name = text(1, 64)(value, key);
+  const canBeTyped = name === name.trim() && !/[\p{Cc}#]/u.test(name);
+  return canBeTyped ? name : refuse(key, value, 'a name without "#", control characters or spaces at its ends');
+};
+
+const { ssrc, priority, callKind, queueCapacity, preemptivePriority, timers, counters, standard } = radioShape;
+
+export const channelShape = {
+  ...{ ssrc, priority, callKind, queueCapacity, preemptivePriority, timers, counters, standard },
+  group: optional(destination(true)),
+  peers: withDefault(list(destination(false), MOST_PEERS), []),
+  server: optional(destination(false)),
+  sdp: optional(path),
+  listen: optional(endpoint(0)),
+  interface: optional(text(1, 64)),
+  ttl: optional(integer(0, 255)),
+  dscp: withDefault(integer(0, 63), EXPEDITED_FORWARDING),
+  mode: optional(oneOf(MODE_CHOICES)),
+  originator: withDefault(boolean, false),
+  fmtp: optional(fmtp),
+  keepAliveMs: withDefault(intervalOrNever, 15_000),
+  serverCheckMs: optional(intervalOrNever),
+  keyFile: optional(path),
+
+  codec: withDefault(oneOf(CODEC_CHOICES), "auto"),
+  payloadType: optional(integer(96, 127)),
+  octetAlign: optional(boolean),
+  amrMode: optional(integer(0, 8)),
+  dtx: optional(boolean),
+  framesPerPacket: optional(integer(1, 12)),
+  playoutDelayMs: optional(integer(0, 1000)),
+} satisfies Record<keyof ChannelConfig, Check<unknown>>;
+
+export type ChannelSettings = Checked<ReturnType<typeof record<typeof channelShape>>>;
+export type ListedChannel = Partial<ChannelSettings> & { name: string; scanPriority: number };
+
+const withoutDefaults = Object.fromEntries(
+  Object.entries<Check<unknown>>(channelShape).map(([name, check]) => [name, optional(check)]),
+);
+
+/** What it leaves out comes from the top level. */
+export const listedChannel = record({
+  name: channelName,
+  scanPriority: withDefault(uint8, 0),
+  ...withoutDefaults,
+}) as Check<ListedChannel>;
