@@ -5,7 +5,7 @@ const WINDOW_MS = 2000;
 const TOLERANCE_MS = 30;
 /** Drift this large is corrected even if the talker never pauses. */
 const URGENT_MS = 100;
-/** A larger change within a window is no drift, but a stall or a backlog. That never costs speech. */
+/** A larger change within a window is no drift, but a stall or a backlog, and is corrected only in pauses. */
 const FASTEST_DRIFT_MS = 40;
 const MOST_ALLOWANCE_MS = 200;
 
@@ -25,6 +25,19 @@ export class Drift {
 
   constructor(now: number) {
     this.#windowEnd = now + WINDOW_MS;
+  }
+
+  /** What `allowFrame` has added to the delay. */
+  get allowanceMs(): number {
+    return this.#allowanceMs;
+  }
+
+  /** Forgets what it has seen, since the delay is being changed for another reason. */
+  restart(now: number): void {
+    this.#windowEnd = now + WINDOW_MS;
+    this.#earliest = -Infinity;
+    this.#lastEarliest = undefined;
+    this.#excessMs = this.#creepMs = 0;
   }
 
   observe(earlyMs: number, now: number): void {

@@ -1,3 +1,4 @@
+import { Backlog } from "./backlog.js";
 import type { Codec, CodedFrame, Decoder } from "./codec.js";
 import { Drift } from "./drift.js";
 import { FRAME_MS, FRAME_SAMPLES, SAMPLES_PER_MS, joinSounds, level } from "./pcm.js";
@@ -14,6 +15,7 @@ const LONGEST_HOLE = 2000 * SAMPLES_PER_MS;
 const PAUSE_LEVEL = 330;
 const PAUSE_FRAMES = 4;
 const HOLES_REMEMBERED = 8;
+const FADE_SAMPLES = 5 * SAMPLES_PER_MS;
 
 export type BufferFault = "duplicate" | "late" | "overflow";
 
@@ -34,11 +36,19 @@ interface Burst {
   pulledAt: number;
 }
 
+/** Plays `instead` where `due` should have come, without a click at the join. */
+function fadeOver(due: Int16Array, instead: Int16Array): Int16Array {
+  return instead.map((sample, at) => sample + ((due[at] ?? 0) - sample) * Math.max(0, 1 - at / FADE_SAMPLES));
+}
+
 /** Puts one talker's frames back in order and in time. Positions count samples on the talker's Timeline. */
 export class JitterBuffer {
   readonly codec: Codec;
   readonly #delayMs: number;
   readonly #timeline: Timeline;
+  readonly #backlog: Backlog;
+  /** A turn has begun, and none of it has come. */
+  #awaitsTurn = false;
   /** In order of position. */
   #slots: Slot[] = [];
   /** The end of the last received frame that was played. */
@@ -50,11 +60,19 @@ export class JitterBuffer {
     this.codec = codec;
     this.#delayMs = delayMs;
     this.#timeline = new Timeline(codec.clockRate);
+    this.#backlog = new Backlog(delayMs);
   }
 
   /** Received speech has yet to be played. */
   get hasSpeech(): boolean {
     return this.#slots.length > 0 || (this.#burst !== undefined && this.#nextToPlay(this.#burst) < this.#playedTo);
+  }
+
+  /** The talker has the floor again. What is left of its last turn still plays first. */
+  beginTurn(): void {
+    this.#timeline.beginTurn();
+    this.#backlog.beginTurn();
+    this.#awaitsTurn = true;
   }
 
   /** Returns why the packet is of no use, if none of its frames is. */
@@ -68,9 +86,13 @@ export class JitterBuffer {
       return this.#store(slot);
     });
     const fault = faults.includes(undefined) ? undefined : faults[0];
-    if (this.#burst) this.#adapt(this.#burst, start, packet.marker, fault, now);
-    else if (!fault) this.#startAt = Math.min(this.#startAt, now + this.#delayMs);
-    return fault;
+    if (fault === "late" && this.#burst) this.#waitLongerFor(this.#burst, start);
+    if (fault) return fault;
+    this.#awaitsTurn = false;
+    this.#backlog.count(samples / SAMPLES_PER_MS, now);
+    if (this.#burst) this.#adapt(this.#burst, start, position, packet.marker, now);
+    else this.#startAt = Math.min(this.#startAt, now + this.#delayMs);
+    return undefined;
   }
 
   /** The next 20 ms, or nothing between bursts. A new burst waits up to `patienceMs` longer than usual. */
@@ -78,11 +100,8 @@ export class JitterBuffer {
     const burst = this.#burst ?? this.#begin(now, patienceMs);
     if (!burst) return undefined;
     burst.pulledAt = now;
-    let frame = this.#take(burst);
-    burst.quietFrames = level(frame) < PAUSE_LEVEL ? burst.quietFrames + 1 : 0;
-    const correction = burst.drift.correction(burst.quietFrames >= PAUSE_FRAMES);
-    if (correction === "drop") frame = this.#take(burst);
-    if (correction === "add") burst.cursor -= FRAME_SAMPLES;
+    if (this.#backlog.isBehind) burst.drift.restart(now);
+    const frame = this.#keepTime(burst, this.#take(burst));
     if (!this.hasSpeech && burst.cursor - this.#playedTo >= IDLE_SAMPLES) this.stop();
     return frame;
   }
@@ -92,6 +111,7 @@ export class JitterBuffer {
     this.#burst?.decoder.close();
     this.#burst = undefined;
     this.#slots = [];
+    this.#backlog.clear();
     this.#startAt = Infinity;
   }
 
@@ -109,14 +129,32 @@ export class JitterBuffer {
     });
   }
 
-  /** Fits the delay to a packet that has just come. A cursor moved back makes a hole, which concealment fills. */
-  #adapt(burst: Burst, position: number, marker: boolean, fault: BufferFault | undefined, now: number): void {
-    if (fault === "late" && burst.holes.includes(position) && burst.drift.allowFrame()) burst.cursor -= FRAME_SAMPLES;
-    if (fault) return;
+  /** Returns the frame to play when `due` is next, which is a later one if time must be won back. */
+  #keepTime(burst: Burst, due: Int16Array): Int16Array {
+    burst.quietFrames = level(due) < PAUSE_LEVEL ? burst.quietFrames + 1 : 0;
+    const inPause = burst.quietFrames >= PAUSE_FRAMES;
+    const correction = burst.drift.correction(inPause);
+    if (correction === "add") burst.cursor -= FRAME_SAMPLES;
+    if (correction === "drop" || (inPause && this.#backlog.shorten(FRAME_MS) > 0)) return this.#take(burst);
+    let instead: Int16Array | undefined;
+    for (let count = this.#backlog.hurry(); count > 0 && this.hasSpeech; count--) instead = this.#take(burst);
+    return instead ? fadeOver(due, instead) : due;
+  }
+
+  /** A packet has come after its place was concealed. A cursor moved back makes a hole, which concealment fills. */
+  #waitLongerFor(burst: Burst, position: number): void {
+    if (burst.holes.includes(position) && burst.drift.allowFrame()) burst.cursor -= FRAME_SAMPLES;
+  }
+
+  /** Fits the delay to a packet that has just been stored from `start` to `end`. */
+  #adapt(burst: Burst, start: number, end: number, marker: boolean, now: number): void {
     // Only concealment has been played in its place, so step back: the speech comes later, but none is lost.
-    const first = this.#slots[0]?.position ?? position;
+    const first = this.#slots[0]?.position ?? start;
     if (first < burst.cursor) burst.cursor = first - (marker ? this.#delaySamples() : 0);
-    burst.drift.observe(burst.pulledAt + (position - this.#nextToPlay(burst)) / SAMPLES_PER_MS - now, now);
+    const waitMs = burst.pulledAt + FRAME_MS + (start - this.#nextToPlay(burst)) / SAMPLES_PER_MS - now;
+    burst.drift.observe(waitMs, now);
+    const isNewest = (this.#slots.at(-1)?.position ?? start) < end;
+    if (isNewest) this.#backlog.observe(waitMs - burst.drift.allowanceMs, now);
   }
 
   #store(slot: Slot): BufferFault | undefined {
@@ -140,6 +178,9 @@ export class JitterBuffer {
 
   #decodeNext(burst: Burst): Int16Array {
     const [next] = this.#slots;
+    if (next && next.position > burst.cursor) {
+      burst.cursor += SAMPLES_PER_MS * this.#backlog.shorten((next.position - burst.cursor) / SAMPLES_PER_MS);
+    }
     const gap = next ? next.position - burst.cursor : Infinity;
     if (next && gap <= 0) {
       this.#slots.shift();
@@ -156,8 +197,10 @@ export class JitterBuffer {
   /** Where a sender that jumped goes on: after all that we hold, and not sooner than can be played. */
   #freshPosition(): number {
     const last = this.#slots.at(-1);
-    if (last) return last.position + last.samples;
-    return this.#burst ? this.#burst.cursor + this.#delaySamples() : Math.max(0, this.#playedTo) + LONGEST_HOLE;
+    // A turn's first packet may have been overtaken, so room is left for it.
+    if (last) return last.position + last.samples + (this.#awaitsTurn ? this.#delaySamples() : 0);
+    if (this.#burst) return Math.max(this.#burst.cursor, this.#playedTo) + this.#delaySamples();
+    return Math.max(0, this.#playedTo) + LONGEST_HOLE;
   }
 
   #nextToPlay(burst: Burst): number {

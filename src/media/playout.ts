@@ -57,7 +57,10 @@ export class Playout {
 
   /** Says who has the floor from now on: nobody, one talker, or two to mix. The tail of any other still plays out. */
   play(ssrcs: readonly number[], now: number): void {
-    for (const talker of this.#talkers.values()) talker.openUntil = Math.min(talker.openUntil, now + OVERTAKING_MS);
+    for (const [ssrc, talker] of this.#talkers) {
+      if (talker.openUntil !== Infinity && ssrcs.includes(ssrc)) talker.buffer?.beginTurn();
+      talker.openUntil = Math.min(talker.openUntil, now + OVERTAKING_MS);
+    }
     for (const ssrc of ssrcs) {
       const talker = this.#talkers.get(ssrc);
       // Set anew, so that the map's first entry is the one that had the floor longest ago.
