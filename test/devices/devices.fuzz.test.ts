@@ -2,7 +2,7 @@ import { Readable } from "node:stream";
 import fc from "fast-check";
 import { expect, it, onTestFinished, vi } from "vitest";
 import { KeyReader } from "../../src/handset/devices/evdev-abi.js";
-import { parseLineEvents } from "../../src/handset/devices/gpio-abi.js";
+import { parseLineEvents } from "../../src/handset/devices/gpio-v2.js";
 import { buttonSettings } from "../../src/handset/devices/index.js";
 import { openTerminal } from "../../src/handset/controls/terminal.js";
 import { InputError } from "../../src/core/errors.js";

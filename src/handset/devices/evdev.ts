@@ -1,4 +1,4 @@
-import { closeSync, constants } from "node:fs";
+import { closeSync, constants, existsSync, readFileSync, readdirSync } from "node:fs";
 import { InputError } from "../../core/errors.js";
 import type { Contact } from "./debounce.js";
 import * as abi from "./evdev-abi.js";
@@ -8,6 +8,7 @@ import { deviceFault, errorCode, ioctl, openDevice, readReady, watchReadable } f
 
 const WHERE_TO_LOOK = "/proc/bus/input/devices lists the devices, and /dev/input/by-id has names that do not change";
 const KEYS_TO_SUGGEST = 8;
+const INPUT_CLASS = "/sys/class/input";
 
 const keyBitmap = (fd: number, request: number): Buffer => ioctl(fd, request, Buffer.alloc(abi.KEY_BITMAP_SIZE));
 
@@ -26,10 +27,46 @@ function checkKey(fd: number, { device, key }: EvdevButtonSettings): void {
   throw new InputError(`${device} has no key ${keyName(key)}; it has ${found}${others}`);
 }
 
-function openKey(settings: EvdevButtonSettings): number {
-  const fd = openDevice(settings.device, constants.O_RDONLY | constants.O_NONBLOCK | constants.O_NOCTTY, (code) =>
+function openInput(path: string): number {
+  return openDevice(path, constants.O_RDONLY | constants.O_NONBLOCK | constants.O_NOCTTY, (code) =>
     code === "EACCES" ? `add this user to the group "input", or add a udev rule` : WHERE_TO_LOOK,
   );
+}
+
+function isNamed(node: string, name: string): boolean {
+  try {
+    return readFileSync(`${INPUT_CLASS}/${node}/device/name`, "utf8").trim() === name.trim();
+  } catch {
+    return false; // It has just been unplugged.
+  }
+}
+
+function offersKey(path: string, key: number): boolean {
+  const fd = openInput(path);
+  try {
+    return abi.hasKey(keyBitmap(fd, abi.GET_KEYS_PRESENT), key);
+  } catch (error) {
+    throw deviceFault(`use ${path}`, error);
+  } finally {
+    closeSync(fd);
+  }
+}
+
+/** A name finds a device that has come back under another number, on a system without udev too. */
+function findDevice({ device, key }: EvdevButtonSettings): string {
+  if (device.startsWith("/") || existsSync(device)) return device;
+  const nodes = existsSync(INPUT_CLASS) ? readdirSync(INPUT_CLASS).filter((node) => node.startsWith("event")) : [];
+  const named = nodes.filter((node) => isNamed(node, device)).map((node) => `/dev/input/${node}`);
+  // One headset may be several devices of one name.
+  const fitting = named.filter((path) => offersKey(path, key));
+  if (fitting.length > 1) throw new InputError(`"${device}" is the name of ${fitting.join(" and ")}; give a path`);
+  const path = fitting[0] ?? named[0];
+  if (path === undefined) throw new InputError(`no input device is named "${device}"; ${WHERE_TO_LOOK}`);
+  return path;
+}
+
+function openKey(settings: EvdevButtonSettings): number {
+  const fd = openInput(findDevice(settings));
   try {
     checkKey(fd, settings);
     // The grab is tried even when it is not wanted: under another program's grab, no event would ever reach us.

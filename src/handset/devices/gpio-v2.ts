@@ -1,10 +1,8 @@
 // The GPIO character device, version 2 (linux/gpio.h, Linux 5.10 and later).
 // Its structures are padded to be the same on 32-bit and 64-bit systems.
-import { READS, WRITES, ioctlNumber } from "./system.js";
+import { CONSUMER, type GpioVersion, RISING_EDGE, nameAt } from "./gpio-abi.js";
+import { READS, WRITES, ioctl, ioctlNumber, readReady } from "./system.js";
 
-export const NAME_SIZE = 32;
-
-export const CHIP_INFO = { size: 68, label: 32, lines: 64 };
 export const LINE_INFO = { size: 256, consumer: 32, offset: 64 };
 export const LINE_VALUES = { size: 16, bits: 0, mask: 8 };
 export const LINE_EVENT = { size: 48, id: 8 };
@@ -32,21 +30,23 @@ export const FLAG = {
   BIAS_DISABLED: 1 << 10,
 };
 export const ATTRIBUTE_OUTPUT_VALUES = 2;
-/** From inactive to active, whatever the polarity. */
-export const RISING_EDGE = 1;
+const BIAS_FLAGS = {
+  "pull-up": FLAG.BIAS_PULL_UP,
+  "pull-down": FLAG.BIAS_PULL_DOWN,
+  disabled: FLAG.BIAS_DISABLED,
+  "as-is": 0,
+};
 
-export const GET_CHIP_INFO = ioctlNumber(READS, 0xb4, 0x01, CHIP_INFO.size);
 export const GET_LINE_INFO = ioctlNumber(READS | WRITES, 0xb4, 0x05, LINE_INFO.size);
 export const GET_LINE = ioctlNumber(READS | WRITES, 0xb4, 0x07, LINE_REQUEST.size);
 export const GET_VALUES = ioctlNumber(READS | WRITES, 0xb4, 0x0e, LINE_VALUES.size);
 export const SET_VALUES = ioctlNumber(READS | WRITES, 0xb4, 0x0f, LINE_VALUES.size);
 
-/** A request for one line. An output's first value is part of it, so the line is never driven active on the way. */
-export function lineRequest(line: number, flags: number): Buffer {
+function requestLine(chip: number, line: number, activeLow: boolean, flags: number): number {
   const request = Buffer.alloc(LINE_REQUEST.size);
   request.writeUInt32LE(line, LINE_REQUEST.offsets);
-  request.write("mcptt", LINE_REQUEST.consumer);
-  request.writeUInt32LE(flags, LINE_REQUEST.flags);
+  request.write(CONSUMER, LINE_REQUEST.consumer);
+  request.writeUInt32LE(flags | (activeLow ? FLAG.ACTIVE_LOW : 0), LINE_REQUEST.flags);
   request.writeUInt32LE(1, LINE_REQUEST.lineCount);
   if (flags & FLAG.OUTPUT) {
     request.writeUInt32LE(1, LINE_REQUEST.attributeCount);
@@ -54,10 +54,10 @@ export function lineRequest(line: number, flags: number): Buffer {
     request.writeUInt32LE(0, LINE_REQUEST.attributeValues);
     request.writeUInt32LE(1, LINE_REQUEST.attributeMask);
   }
-  return request;
+  return ioctl(chip, GET_LINE, request).readInt32LE(LINE_REQUEST.fd);
 }
 
-export function lineValues(active: boolean): Buffer {
+function lineValues(active: boolean): Buffer {
   const values = Buffer.alloc(LINE_VALUES.size);
   values.writeUInt32LE(Number(active), LINE_VALUES.bits);
   values.writeUInt32LE(1, LINE_VALUES.mask);
@@ -72,6 +72,20 @@ export function parseLineEvents(bytes: Buffer): boolean[] {
   );
 }
 
-export function nameAt(bytes: Buffer, offset: number): string {
-  return bytes.toString("utf8", offset, offset + NAME_SIZE).split("\0")[0] ?? "";
-}
+export const version2: GpioVersion = {
+  holder(chip, line) {
+    const info = Buffer.alloc(LINE_INFO.size);
+    info.writeUInt32LE(line, LINE_INFO.offset);
+    return nameAt(ioctl(chip, GET_LINE_INFO, info), LINE_INFO.consumer);
+  },
+  requestInput: (chip, line, activeLow, bias) =>
+    requestLine(chip, line, activeLow, FLAG.INPUT | FLAG.EDGE_RISING | FLAG.EDGE_FALLING | BIAS_FLAGS[bias]),
+  requestOutput: (chip, line, activeLow) => requestLine(chip, line, activeLow, FLAG.OUTPUT),
+  get: (held) => ioctl(held, GET_VALUES, lineValues(false)).readUInt32LE(LINE_VALUES.bits) === 1,
+  set: (held, active) => void ioctl(held, SET_VALUES, lineValues(active)),
+  edges(held) {
+    const levels: boolean[] = [];
+    readReady(held, Buffer.alloc(16 * LINE_EVENT.size), (bytes) => levels.push(...parseLineEvents(bytes)));
+    return levels;
+  },
+};

@@ -1,10 +1,12 @@
-import { closeSync, constants, readdirSync } from "node:fs";
+import { closeSync } from "node:fs";
 import { InputError } from "../../core/errors.js";
 import type { Contact } from "./debounce.js";
-import * as abi from "./gpio-abi.js";
+import type { GpioVersion } from "./gpio-abi.js";
+import { type Chip, askChip, chipsHere, openChip, versionOf } from "./gpio-chip.js";
+import { version1 } from "./gpio-v1.js";
 import { beforeProcessEnds } from "./last-act.js";
 import type { GpioButtonSettings, OutputLineSettings } from "./settings.js";
-import { deviceFault, errorCode, ioctl, openDevice, readReady, watchReadable } from "./system.js";
+import { deviceFault, errorCode, watchReadable } from "./system.js";
 
 export interface OutputLine {
   /** Takes effect before it returns. Throws an InputError if the chip has gone. */
@@ -20,107 +22,105 @@ interface Place {
   line: number;
 }
 
-const { FLAG } = abi;
-const BIAS_FLAGS = {
-  "pull-up": FLAG.BIAS_PULL_UP,
-  "pull-down": FLAG.BIAS_PULL_DOWN,
-  disabled: FLAG.BIAS_DISABLED,
-  "as-is": 0,
-};
+interface HeldLine {
+  version: GpioVersion;
+  /** The line's descriptor. Throws if the chip has gone: only the chip's own calls say so on every kernel. */
+  reach(): number;
+  free(): void;
+}
 
 const nameOf = ({ chip, line }: Place): string => `line ${line} of ${chip}`;
 
-function chipsHere(): string {
-  const chips = readdirSync("/dev").filter((name) => name.startsWith("gpiochip"));
-  return chips.length > 0
-    ? `this machine has ${chips.map((name) => `/dev/${name}`).join(", ")}`
-    : "this machine has no GPIO chip";
-}
-
-function checkChip(fd: number, { chip, line }: Place): void {
-  const info = Buffer.alloc(abi.CHIP_INFO.size);
-  try {
-    ioctl(fd, abi.GET_CHIP_INFO, info);
-  } catch (error) {
-    if (error instanceof InputError) throw error;
-    throw new InputError(`${chip} is not a GPIO chip; ${chipsHere()}`, { cause: error });
-  }
-  const lines = info.readUInt32LE(abi.CHIP_INFO.lines);
+function checkOffset({ label, lines }: Chip, { chip, line }: Place): void {
   if (line < lines) return;
   throw new InputError(
-    `${chip} (${abi.nameAt(info, abi.CHIP_INFO.label)}) has lines 0 to ${lines - 1}, and no line ${line}; ` +
+    `${chip} (${label}) has lines 0 to ${lines - 1}, and no line ${line}; ` +
       `give the line's offset on its chip, not a pin number (${chipsHere()})`,
   );
 }
 
-function holderOf(fd: number, line: number): string {
-  const info = Buffer.alloc(abi.LINE_INFO.size);
-  info.writeUInt32LE(line, abi.LINE_INFO.offset);
-  const holder = abi.nameAt(ioctl(fd, abi.GET_LINE_INFO, info), abi.LINE_INFO.consumer);
-  return holder ? `"${holder}"` : "the kernel";
-}
-
-function remedyForRefusal(code: string, fd: number, line: number): string | undefined {
+function remedyForRefusal(code: string, chip: Chip, line: number): string | undefined {
   if (code === "EBUSY") {
-    return `${holderOf(fd, line)} holds it: stop that, choose another line, or use an evdev button if it is a key`;
+    const name = versionOf(chip).holder(chip.fd, line);
+    const holder = name ? `"${name}"` : "the kernel";
+    return `${holder} holds it: stop that, choose another line, or use an evdev button if it is a key`;
   }
   if (code === "ENXIO" || code === "ENODEV") return "a button needs a line that can interrupt: choose another";
-  if (code === "EINVAL") return "Linux 5.10 or later is needed, and a line that allows this direction and bias";
+  if (code === "EINVAL") return `the line must allow this direction, and a "bias" needs Linux 5.5 or later`;
   return undefined;
 }
 
-/** Returns the descriptor that holds the line. */
-function requestLine(place: Place, flags: number): number {
-  const fd = openDevice(place.chip, constants.O_RDWR | constants.O_NONBLOCK | constants.O_NOCTTY, (code) =>
-    code === "EACCES" ? `add this user to the group that owns it (often "gpio"), or add a udev rule` : chipsHere(),
-  );
+function holdLine(place: Place, request: (version: GpioVersion, chip: number) => number): HeldLine {
+  const chip = openChip(place.chip);
   try {
-    checkChip(fd, place);
-    return ioctl(fd, abi.GET_LINE, abi.lineRequest(place.line, flags)).readInt32LE(abi.LINE_REQUEST.fd);
+    checkOffset(chip, place);
+    const version = versionOf(chip);
+    const fd = request(version, chip.fd);
+    return {
+      version,
+      reach() {
+        askChip(chip.fd);
+        return fd;
+      },
+      free() {
+        closeSync(fd);
+        closeSync(chip.fd);
+      },
+    };
   } catch (error) {
-    throw deviceFault(`use ${nameOf(place)}`, error, remedyForRefusal(errorCode(error), fd, place.line));
-  } finally {
-    closeSync(fd);
+    try {
+      throw deviceFault(`use ${nameOf(place)}`, error, remedyForRefusal(errorCode(error), chip, place.line));
+    } finally {
+      closeSync(chip.fd);
+    }
+  }
+}
+
+function requestButton(version: GpioVersion, chip: number, { line, activeLow, bias }: GpioButtonSettings): number {
+  try {
+    return version.requestInput(chip, line, activeLow, bias ?? (activeLow ? "pull-up" : "pull-down"));
+  } catch (error) {
+    // Before Linux 5.5 only the board can set a bias. That will do, unless the user asked for one.
+    const mayLackBias = version === version1 && errorCode(error) === "EINVAL";
+    if (!mayLackBias || bias !== undefined) throw error;
+    return version.requestInput(chip, line, activeLow, "as-is");
   }
 }
 
 /** The kernel's own debouncing is not used, since it would delay the first edge. */
 export function openGpioContact(settings: GpioButtonSettings): Contact {
-  const bias = BIAS_FLAGS[settings.bias ?? (settings.activeLow ? "pull-up" : "pull-down")];
-  const polarity = settings.activeLow ? FLAG.ACTIVE_LOW : 0;
-  const fd = requestLine(settings, FLAG.INPUT | FLAG.EDGE_RISING | FLAG.EDGE_FALLING | polarity | bias);
-  const buffer = Buffer.alloc(16 * abi.LINE_EVENT.size);
+  const held = holdLine(settings, (version, chip) => requestButton(version, chip, settings));
+  const level = (): boolean => held.version.get(held.reach());
   let unwatch: (() => void) | undefined;
   return {
-    level: () => ioctl(fd, abi.GET_VALUES, abi.lineValues(false)).readUInt32LE(abi.LINE_VALUES.bits) === 1,
-    edges() {
-      const levels: boolean[] = [];
-      readReady(fd, buffer, (bytes) => levels.push(...abi.parseLineEvents(bytes)));
-      return levels;
-    },
-    check: () => void ioctl(fd, abi.GET_VALUES, abi.lineValues(false)),
-    watch: (ready) => (unwatch = watchReadable(fd, ready)),
+    level,
+    edges: () => held.version.edges(held.reach()),
+    check: () => void level(),
+    watch: (ready) => (unwatch = watchReadable(held.reach(), ready)),
     explain: (error) => deviceFault(`read ${nameOf(settings)}`, error, "reconnect the chip"),
     close() {
       unwatch?.();
-      closeSync(fd);
+      held.free();
     },
   };
 }
 
 /** Opens a transmit line or a light. It starts inactive. */
 export function openOutputLine(settings: OutputLineSettings): OutputLine {
-  const fd = requestLine(settings, FLAG.OUTPUT | (settings.activeLow ? FLAG.ACTIVE_LOW : 0));
+  const held = holdLine(settings, (version, chip) => version.requestOutput(chip, settings.line, settings.activeLow));
   const forget = beforeProcessEnds(close);
   let closed = false;
 
-  function set(active: boolean): void {
-    if (closed) return;
+  function attempt(verb: string, action: () => void): void {
     try {
-      ioctl(fd, abi.SET_VALUES, abi.lineValues(active));
+      if (!closed) action();
     } catch (error) {
-      throw deviceFault(`set ${nameOf(settings)}`, error, "reconnect the chip");
+      throw deviceFault(`${verb} ${nameOf(settings)}`, error, "reconnect the chip");
     }
+  }
+
+  function set(active: boolean): void {
+    attempt("set", () => held.version.set(held.reach(), active));
   }
 
   function close(): void {
@@ -132,16 +132,8 @@ export function openOutputLine(settings: OutputLineSettings): OutputLine {
     }
     closed = true;
     forget();
-    closeSync(fd);
+    held.free();
   }
 
-  function check(): void {
-    try {
-      if (!closed) ioctl(fd, abi.GET_VALUES, abi.lineValues(false));
-    } catch (error) {
-      throw deviceFault(`read ${nameOf(settings)}`, error, "reconnect the chip");
-    }
-  }
-
-  return { set, check, close };
+  return { set, check: () => attempt("reach", () => held.reach()), close };
 }

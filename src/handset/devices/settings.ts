@@ -19,13 +19,13 @@ const deviceName: Check<string> = (value, key) => {
   return /\p{Cc}/u.test(name) ? refuse(key, value, "a name without control characters") : name;
 };
 
-/** A path, or the short forms that the gpio tools take: "gpiochip0" and 0. */
-const chipPath: Check<string> = (value, key) => {
+/** A label, a path, or the short forms that the gpio tools take: "gpiochip0" and 0. */
+const chipName: Check<string> = (value, key) => {
   const name = typeof value === "number" ? String(uint16(value, key)) : deviceName(value, key);
   return name.replace(/^(?:gpiochip)?(\d+)$/, "/dev/gpiochip$1");
 };
 
-const gpioLine = { chip: withDefault(chipPath, 0), line: uint16 };
+const gpioLine = { chip: withDefault(chipName, 0), line: uint16 };
 const debounceMs = withDefault(integer(0, 500), 20);
 
 /** The defaults suit a switch between the line and ground. */
