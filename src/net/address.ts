@@ -21,12 +21,18 @@ const SPELLING = /^(?:(?:\[([^\]]+)\]|([^:[\]]*)):)?(\d{1,5})(?:\/(\d{1,5}))?$/;
 const HOST_NAME = /^(?=.{1,253}$)(?:[\w-]+\.)*[a-z][\w-]*\.?$/i;
 const EXAMPLES = '"192.0.2.1:5004" or "[2001:db8::1]:5004"';
 
-/** One spelling for each IP address, so that two can be compared as text. */
+const MAPPED_IPV4 = /^::ffff:(?=\d+\.)/;
+
+/** One spelling for each IP address, so that two can be compared as text. IPv4 in IPv6's clothes is IPv4. */
 export function canonicalHost(host: string): string {
   if (!isIPv6(host)) return host.toLowerCase();
   const [bare = "", zone] = host.split("%");
-  return new SocketAddress({ address: bare, family: "ipv6" }).address + (zone ? `%${zone}` : "");
+  const spelt = new SocketAddress({ address: bare, family: "ipv6" }).address.replace(MAPPED_IPV4, "");
+  return zone && (isLinkLocal(spelt) || isMulticast(spelt)) ? `${spelt}%${zone}` : spelt;
 }
+
+/** Both must be spelt by `canonicalHost`. */
+export const sameAddress = (a: Address, b: Address): boolean => a.port === b.port && a.host === b.host;
 
 function parse(value: unknown, lowestPort: number): Endpoint | undefined {
   const match = typeof value === "string" || typeof value === "number" ? SPELLING.exec(String(value).trim()) : null;
@@ -61,13 +67,19 @@ export function formatAddress({ host, port, floorPort = port }: Address & { floo
 
 export const isMulticast = (host: string): boolean => isIP(host) > 0 && /^(22[4-9]\.|23\d\.|ff\w\w:)/i.test(host);
 export const isLoopback = (host: string): boolean => isIP(host) > 0 && (host.startsWith("127.") || host === "::1");
+/** Such an address means something only with its zone, which is an interface: "fe80::1%eth0". */
+export const isLinkLocal = (host: string): boolean => /^fe[89ab]\w:/i.test(host);
+export const isWildcard = (host: string): boolean => host === "0.0.0.0" || host === "::";
+
+export const unknownHost = (name: string): string =>
+  `cannot find the host "${name}"; check the name, or give its address`;
 
 /** Replaces a host name by its address, IPv4 if it has both kinds. */
 export async function resolve<A extends Address>(named: A): Promise<A> {
   if (isIP(named.host)) return named;
   try {
-    return { ...named, host: (await lookup(named.host, { verbatim: false })).address };
+    return { ...named, host: canonicalHost((await lookup(named.host, { verbatim: false })).address) };
   } catch (error) {
-    throw new InputError(`cannot find the host "${named.host}"; check the name, or give its address`, { cause: error });
+    throw new InputError(unknownHost(named.host), { cause: error });
   }
 }

@@ -1,12 +1,15 @@
 import { createSocket } from "node:dgram";
 import { isIPv6 } from "node:net";
 import { type Address, formatAddress } from "./address.js";
-import { networkFault } from "./channel.js";
+import { networkFault } from "./faults.js";
 
 /** An RTCP receiver report with nothing in it, which any RTP end skips (RFC 3550 clause 6.4.2). */
 export function emptyReport(ssrc: number): Uint8Array {
   return Uint8Array.of(0x80, 201, 0, 1, ssrc >>> 24, ssrc >>> 16, ssrc >>> 8, ssrc);
 }
+
+/** Whether RTCP starts with an empty report. SRTCP leaves that much in the clear. */
+export const isReport = (datagram: Uint8Array): boolean => datagram[0] === 0x80 && datagram[1] === 201;
 
 const WAIT_MS = 300;
 

@@ -1,6 +1,7 @@
 import type { Address } from "../address.js";
 
 export type Traffic = "speech" | "floor";
+export const TRAFFIC: readonly Traffic[] = ["speech", "floor"];
 /** Hosts may be names. */
 export type Route = Record<Traffic, Address>;
 
