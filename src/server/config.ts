@@ -1,6 +1,7 @@
 import {
   type Check,
   boolean,
+  integer,
   list,
   optional,
   path,
@@ -63,6 +64,8 @@ export interface UdpServerConfig extends ServerConfig {
   /** The host to put in SDP answers, if it is not that of `listen`. */
   advertise?: string;
   formats?: SdpSettings["formats"];
+  /** The class of service that every packet is marked with. */
+  dscp?: number;
   keyFile?: string;
   /** Started at once. */
   calls?: (Omit<Start, "in"> & { members?: Omit<Join, "in" | "call">[] })[];
@@ -98,6 +101,7 @@ export const checkUdpServerConfig = record({
   listen: withDefault(listenAddress, 5004),
   advertise: optional(text(1, 253)),
   formats: optional(speechFormats),
+  dscp: optional(integer(0, 63)),
   keyFile: optional(path),
   calls: withDefault(
     list(record({ call: callName, ...start, members: optional(list(record(join), MOST_MEMBERS)) }), 100_000),

@@ -1,11 +1,13 @@
 // Call control: turns a command into a leg to the peer, and a command for the core.
 
-import { isIP } from "node:net";
 import { InputError, within } from "../core/errors.js";
 import type { CallSettings } from "../core/server-config.js";
 import type { CallStatus } from "../core/server-exports.js";
 import type { CallCommand, LegSettings, MemberSettings, Peer } from "../core/server-inputs.js";
 import { type Endpoint, endpoint, formatAddress, isLoopback, resolve } from "../net/address.js";
+import { fitsFamily } from "../net/local-address.js";
+import { withNamedZone } from "../net/path.js";
+import { systemStack } from "../net/sockets/stack.js";
 import { legOfAnswer } from "../sdp/leg.js";
 import { defined } from "../sdp/negotiated.js";
 import { type Answerer, type Agreement, Dialogue } from "./dialogue.js";
@@ -111,10 +113,11 @@ export class CallControl {
 
   private async locate(address: string, mayBeWrong: boolean = false): Promise<Endpoint> {
     const { listen } = this.exchange;
-    const found = await resolve(endpoint()(address, "address"));
+    const given = await resolve(endpoint()(address, "address"));
+    const found = { ...given, host: withNamedZone(systemStack().stack, given.host) };
     const problem = `cannot reach ${formatAddress(found)} from ${formatAddress(listen)}`;
     if (mayBeWrong) return found;
-    if (isIP(found.host) !== isIP(listen.host)) throw new InputError(`${problem}; use IPv4 or IPv6, not both`);
+    if (!fitsFamily(found.host, listen.host)) throw new InputError(`${problem}; use IPv4 or IPv6, not both`);
     if (isLoopback(listen.host) && !isLoopback(found.host)) throw new InputError(`${problem}; set "listen"`);
     return found;
   }
@@ -200,6 +203,8 @@ export class CallControl {
       multiplexes: place ? place.port === place.floorPort : (old?.multiplexes ?? true),
       relays: settings.nonControlling ?? old?.relays ?? false,
       talkers: old?.talkers ?? [],
+      source: old?.source,
+      guessed: keepsPlace ? old.guessed : false,
     };
     this.exchange.legs.check(leg, old);
     this.exchange.run(settings, () => {

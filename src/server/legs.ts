@@ -2,7 +2,7 @@
 
 import { InputError } from "../core/errors.js";
 import type { Peer } from "../core/server-inputs.js";
-import { type Address, type Endpoint, formatAddress } from "../net/address.js";
+import { type Address, type Endpoint, formatAddress, sameAddress } from "../net/address.js";
 
 export type Traffic = "speech" | "floor";
 const TRAFFIC = ["speech", "floor"] as const;
@@ -23,6 +23,28 @@ export interface Leg {
   readonly relays: boolean;
   /** The last of those others to have the floor. */
   talkers: number[];
+  /** Floor control's address is from a keep-alive that may as well have come from the speech port. */
+  guessed?: boolean;
+  /** Which of our addresses it sends to. */
+  source?: string;
+}
+
+/** What is in the clear of a packet. */
+export interface Packet {
+  /** RTP or RTCP. */
+  traffic: Traffic;
+  ssrc: number;
+  from: Address;
+  /** An empty RTCP report, which a radio sends from each of its ports. */
+  isReport: boolean;
+  /** What our port is for, unless it takes both kinds. */
+  port: Traffic | undefined;
+}
+
+/** Whose a packet is, and which of that peer's ports it left. */
+export interface Origin {
+  leg: Leg;
+  side: Traffic;
 }
 
 export function addressesOf(endpoint?: Endpoint): Leg["to"] {
@@ -32,10 +54,14 @@ export function addressesOf(endpoint?: Endpoint): Leg["to"] {
 }
 
 const keyOf = (ssrc: number | undefined, from?: Address): string => `${ssrc} ${from?.port} ${from?.host}`;
+const hostKeyOf = (ssrc: number | undefined, at?: Address): string => `${ssrc} ${at?.host}`;
+const origin = (leg: Leg | undefined, side: Traffic): Origin | undefined => leg && { leg, side };
 
 export class Legs {
   /** By SSRC and address. An address that is yet to be learned, or an SSRC that is not known, is left out of the key. */
   private readonly known = { speech: new Map<string, Leg>(), floor: new Map<string, Leg>() };
+  /** By floor control's SSRC, which reports carry: with the speech port, or with the host while a port is in doubt. */
+  private readonly reporting = new Map<string, Leg>();
   private readonly talking = new Map<string, Leg>();
   private readonly relaysAt = new Map<string, Set<Leg>>();
 
@@ -57,6 +83,7 @@ export class Legs {
       const key = this.keyFor(leg, traffic);
       if (key) this.known[traffic].set(key, leg);
     }
+    for (const key of this.reportKeys(leg)) this.reporting.set(key, leg);
     if (!leg.relays || leg.unlearned.has("speech") || !leg.to.speech) return;
     const place = keyOf(undefined, leg.to.speech);
     this.relaysAt.set(place, (this.relaysAt.get(place) ?? new Set()).add(leg));
@@ -65,6 +92,7 @@ export class Legs {
 
   remove(leg: Leg): void {
     for (const traffic of TRAFFIC) this.known[traffic].delete(this.keyFor(leg, traffic) ?? "");
+    for (const key of this.reportKeys(leg)) if (this.reporting.get(key) === leg) this.reporting.delete(key);
     const place = keyOf(undefined, leg.to.speech);
     this.relaysAt.get(place)?.delete(leg);
     if (this.relaysAt.get(place)?.size === 0) this.relaysAt.delete(place);
@@ -81,24 +109,61 @@ export class Legs {
     this.add(leg);
   }
 
-  find(traffic: Traffic, ssrc: number, from: Address): Leg | undefined {
+  identify(packet: Packet): Origin | undefined {
+    const { traffic, ssrc, from, isReport, port } = packet;
+    const leg = this.find(traffic, ssrc, from);
+    if (traffic === "speech") return origin(leg, traffic);
+    if (isReport && port !== "floor") return this.identifyReport(packet, leg);
+    const neighbour = leg ? undefined : this.reporting.get(hostKeyOf(ssrc, from));
+    return origin(neighbour?.guessed ? neighbour : leg, traffic);
+  }
+
+  /** The first valid packet from each port settles its address. Until then, the other kind goes to the same host. */
+  learn({ leg, side }: Origin, { from, isReport, port }: Packet): void {
+    this.remove(leg);
+    const { to, unlearned } = leg;
+    if (leg.guessed) {
+      // Of two ports in doubt, the other kind gets the one that this packet did not come from.
+      const other = side === "floor" ? "speech" : "floor";
+      const spare = Object.values(to).find((address) => !sameAddress(address, from));
+      if (unlearned.has("speech")) to[other] = spare ?? from;
+      to[side] = from;
+    } else {
+      for (const other of unlearned) {
+        to[other] = {
+          host: from.host,
+          port: other === side || leg.multiplexes ? from.port : (to[other]?.port ?? from.port),
+        };
+      }
+    }
+    if (side === "floor") leg.guessed = isReport && port === undefined;
+    unlearned.delete(side);
+    this.add(leg);
+  }
+
+  /** Where our one port takes both kinds, the latest report stands for floor control until other packets tell. */
+  private identifyReport({ ssrc, from, port }: Packet, byFloor: Leg | undefined): Origin | undefined {
+    if (byFloor && port === undefined) return origin(byFloor, "floor");
+    const settled = this.reporting.get(keyOf(ssrc, from));
+    if (settled) return origin(settled, "speech");
+    const leg = this.find("speech", ssrc, from) ?? this.reporting.get(hostKeyOf(ssrc, from)) ?? byFloor;
+    if (leg?.guessed) return origin(leg, "floor");
+    return origin(leg, leg === byFloor && !leg?.unlearned.has("speech") ? "floor" : "speech");
+  }
+
+  private reportKeys({ ssrcs, to, unlearned, guessed }: Leg): string[] {
+    const isInDoubt = guessed || (unlearned.has("speech") && !unlearned.has("floor"));
+    const keys = isInDoubt ? [hostKeyOf(ssrcs.floor, to.floor)] : [];
+    return unlearned.has("speech") ? keys : [...keys, keyOf(ssrcs.floor, to.speech)];
+  }
+
+  private find(traffic: Traffic, ssrc: number, from: Address): Leg | undefined {
     const key = keyOf(ssrc, from);
     const leg = this.known[traffic].get(key) ?? this.findRelay(traffic, key, from);
     if (leg) return leg;
     // Once either port is learned, the other must be on the same host.
     const learner = this.known[traffic].get(keyOf(ssrc));
     return learner?.unlearned.size === TRAFFIC.length || learner?.to[traffic]?.host === from.host ? learner : undefined;
-  }
-
-  /** The first valid packet of each kind settles its address. Until then, the other kind goes to the same host. */
-  learn(leg: Leg, traffic: Traffic, from: Address): void {
-    this.remove(leg);
-    for (const other of leg.unlearned) {
-      const port = other === traffic || leg.multiplexes ? from.port : (leg.to[other]?.port ?? from.port);
-      leg.to[other] = { host: from.host, port };
-    }
-    leg.unlearned.delete(traffic);
-    this.add(leg);
   }
 
   private findRelay(traffic: Traffic, key: string, from: Address): Leg | undefined {

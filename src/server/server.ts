@@ -4,14 +4,18 @@ import { WireError } from "../core/faults.js";
 import type { ServerEvent } from "../core/server-events.js";
 import type { ServerOutcome } from "../core/server-exports.js";
 import type { FloorServer, ServerCore } from "../core/server.js";
+import { isKeepAlive } from "../media/keep-alive.js";
 import { isRtcp, rtpHeaderLength, viewOf } from "../media/rtp.js";
 import { type Protection, openProtection } from "../media/srtp/protection.js";
 import { loadServerCore } from "../modules.js";
-import { type Address, type Endpoint, endpoint, formatAddress, resolve } from "../net/address.js";
-import { type Channel, openChannel } from "../net/channel.js";
+import { type Endpoint, endpoint, formatAddress, resolve } from "../net/address.js";
+import { isReport } from "../net/probe.js";
+import { type Arrival, DSCP_EF } from "../net/sockets/contract.js";
+import { systemStack } from "../net/sockets/stack.js";
 import { type ServerCommand, type UdpServerConfig, checkServerCommand, checkUdpServerConfig } from "./config.js";
 import { CallControl, type Exchange, type Reply } from "./control.js";
-import { type Leg, Legs, type Traffic } from "./legs.js";
+import { type Leg, Legs, type Origin, type Packet, type Traffic } from "./legs.js";
+import { Sockets } from "./sockets.js";
 
 /** The core's events, and the server's own. */
 export type UdpServerEvent =
@@ -47,7 +51,7 @@ class Server implements UdpServer {
   listen = "";
   readonly dropped: Record<string, number> = {};
   private readonly legs = new Legs();
-  private readonly channels: Partial<Record<Traffic, Channel>> = {};
+  private sockets: Sockets | undefined;
   private control: CallControl | undefined;
   private lastCommand: Promise<unknown> = Promise.resolve();
   private timer: NodeJS.Timeout | undefined;
@@ -65,20 +69,17 @@ class Server implements UdpServer {
     return this.floor.ssrc;
   }
 
-  async open(wanted: Endpoint, { advertise, formats, ...defaults }: UdpServerConfig): Promise<void> {
-    const { channels, floor, legs } = this;
-    const listener = {
-      datagram: (datagram: Uint8Array, from: Address) => this.receive(datagram, from),
-      fault: (error: InputError) => this.warn(error.message),
-    };
-    const { host, port, floorPort } = wanted;
-    channels.speech = await openChannel({ listen: { host, port } }, listener);
-    channels.floor =
-      port === floorPort ? channels.speech : await openChannel({ listen: { host, port: floorPort } }, listener);
-    const listen = { ...channels.speech.local, floorPort: channels.floor.local.port };
+  open(wanted: Endpoint, { advertise, formats, dscp = DSCP_EF, ...defaults }: UdpServerConfig): void {
+    const { floor, legs } = this;
+    const { stack, shortfall } = systemStack();
+    this.sockets = new Sockets(stack, wanted, dscp, {
+      datagram: (datagram, arrival, port) => this.receive(datagram, arrival, port),
+      warn: (message) => this.warn(message),
+    });
+    const listen = this.sockets.local;
     const secure = this.protection !== undefined;
     const answerer = {
-      address: advertise ?? host,
+      address: advertise ?? listen.host,
       audioPort: listen.port,
       floorPort: listen.floorPort,
       formats,
@@ -91,6 +92,7 @@ class Server implements UdpServer {
     };
     this.listen = formatAddress(listen);
     this.control = new CallControl({ legs, listen, answerer, run, status: (call) => floor.status(call) }, defaults);
+    if (shortfall) this.warn(shortfall);
   }
 
   command(command: ServerCommand): Promise<Reply> {
@@ -107,7 +109,7 @@ class Server implements UdpServer {
       this.act(this.floor.handle(performance.now(), { in: "revoke", call }));
     this.control = undefined;
     clearTimeout(this.timer);
-    for (const channel of Object.values(this.channels)) channel.close();
+    this.sockets?.close();
   }
 
   private drop(fault: string): void {
@@ -122,17 +124,24 @@ class Server implements UdpServer {
   }
 
   /** SRTP leaves the SSRC in the clear, so a stranger costs no decryption. */
-  private receive(datagram: Uint8Array, from: Address): void {
+  private receive(datagram: Uint8Array, arrival: Arrival, port: Traffic | undefined): void {
     if (datagram.length > Limit.ReceivedDatagram) return this.drop("too-long");
     const traffic = isRtcp(datagram) ? "floor" : "speech";
+    // A keep-alive that cannot say whose it is has still done its work, which is on the way here.
+    const refuse = (fault: string): void => (isKeepAlive(datagram) ? undefined : this.drop(fault));
     if (traffic === "floor" ? datagram.length < 8 : typeof rtpHeaderLength(datagram) === "string")
-      return this.drop("malformed");
+      return refuse("malformed");
     const ssrc = viewOf(datagram).getUint32(traffic === "floor" ? 4 : 8);
-    const leg = this.legs.find(traffic, ssrc, from);
-    if (!leg) return this.drop("stranger");
+    const packet: Packet = { traffic, ssrc, from: arrival.from, port, isReport: isReport(datagram) };
+    const origin = this.legs.identify(packet);
+    if (!origin) return refuse("stranger");
     const plain = this.protection?.unprotect(datagram) ?? datagram;
-    if (typeof plain === "string") return this.drop(plain);
-    if (leg.unlearned.has(traffic) && !this.learn(leg, traffic, plain, from)) return;
+    if (typeof plain === "string") return refuse(plain);
+    const { leg, side } = origin;
+    const isInDoubt = leg.unlearned.has(side) || (side === "floor" && leg.guessed);
+    if (isInDoubt && !this.learn(origin, packet, plain)) return;
+    this.sockets?.noteArrival(leg, arrival);
+    if (side !== traffic || isKeepAlive(plain)) return;
 
     const { call, peer } = leg;
     const now = performance.now();
@@ -141,24 +150,28 @@ class Server implements UdpServer {
     const outcome = this.floor.handle(now, { in: "media", call, from: peer, ssrc });
     const legs = this.control?.calls.get(call)?.legs;
     for (const receiver of outcome.forwardTo) {
-      const to = legs?.get(receiver)?.to.speech;
-      if (to) this.channels.speech?.sendTo(datagram, to);
+      const to = legs?.get(receiver);
+      if (to) this.sockets?.send(to, "speech", datagram);
     }
     this.act(outcome);
   }
 
   /** Returns false for a malformed packet, which teaches nothing. */
-  private learn(leg: Leg, traffic: Traffic, plain: Uint8Array, from: Address): boolean {
+  private learn(origin: Origin, packet: Packet, plain: Uint8Array): boolean {
     try {
-      if (traffic === "floor") this.core.decode(plain);
+      if (packet.traffic === "floor") this.core.decode(plain);
     } catch (error) {
       if (!(error instanceof WireError)) throw error;
       this.drop(error.fault);
       return false;
     }
-    this.legs.learn(leg, traffic, from);
-    const { call, peer: member } = leg;
-    this.options.onEvent?.({ event: "address-learned", call, member, traffic, address: formatAddress(from) });
+    const { leg, side: traffic } = origin;
+    const address = formatAddress(packet.from);
+    const isCorrection = !packet.isReport && leg.to[traffic]?.port !== packet.from.port;
+    const isNews = leg.unlearned.has(traffic) || isCorrection;
+    this.legs.learn(origin, packet);
+    if (isNews)
+      this.options.onEvent?.({ event: "address-learned", call: leg.call, member: leg.peer, traffic, address });
     return true;
   }
 
@@ -170,8 +183,8 @@ class Server implements UdpServer {
   private act({ events }: ServerOutcome): void {
     for (const event of events) {
       if (event.event === "send") {
-        const to = this.legOf(event.call, event.to)?.to.floor;
-        if (to) this.sendFloor(event.datagram, to);
+        const to = this.legOf(event.call, event.to);
+        if (to?.to.floor) this.sendFloor(event.datagram, to);
       } else if (event.event === "talker") {
         const leg = this.legOf(event.call, event.member);
         if (leg) this.legs.noteTalker(leg, event.ssrc);
@@ -185,9 +198,9 @@ class Server implements UdpServer {
   }
 
   /** A message that cannot be protected, as on a full disk, is lost. The speech of every call goes on. */
-  private sendFloor(datagram: Uint8Array, to: Address): void {
+  private sendFloor(datagram: Uint8Array, to: Leg): void {
     try {
-      this.channels.floor?.sendTo(this.protection?.protect(datagram) ?? datagram, to);
+      this.sockets?.send(to, "floor", this.protection?.protect(datagram) ?? datagram);
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       this.warn(error.message);
@@ -215,13 +228,13 @@ class Server implements UdpServer {
 
 /** Rejects with an InputError that names the wrong setting, or the port that would not open. */
 export async function startServer(config: UdpServerConfig = {}, options: UdpServerOptions = {}): Promise<UdpServer> {
-  const { listen, advertise, formats, keyFile, calls, ...settings } = checkUdpServerConfig(config, "");
+  const { listen, advertise, formats, dscp, keyFile, calls, ...settings } = checkUdpServerConfig(config, "");
   const core = await loadServerCore();
   const protection = keyFile === undefined ? undefined : await openProtection(keyFile);
   const server = new Server(core, core.createServer(settings), protection, options);
   let place = "listen";
   try {
-    await server.open(await resolve(endpoint(0)(listen, "listen")), { advertise, formats, ...settings });
+    server.open(await resolve(endpoint(0)(listen, "listen")), { advertise, formats, dscp, ...settings });
     for (const [index, { members = [], ...setup }] of calls.entries()) {
       place = `calls[${index}]`;
       await server.command({ in: "call-start", ...setup });

@@ -48,7 +48,7 @@ describe("the server on UDP", () => {
   it("counts malformed datagrams, reports each cause once, and goes on", async () => {
     const { one, two, server } = await talking();
     const truncated = Uint8Array.of(0x84, 204, 0, 9, 0, 0, 0, 1);
-    for (const datagram of [new Uint8Array(), new Uint8Array(3), truncated, new Uint8Array(2000)])
+    for (const datagram of [Uint8Array.of(0x80), Uint8Array.of(1, 2, 3), truncated, new Uint8Array(2000)])
       one.raw(server.listen, datagram);
     one.talk(server.listen);
     await eventually(() => expect(two.speech).toEqual([1]));
