@@ -1,5 +1,6 @@
 // Runs in the guest, and works our real device code as the test asks, in lines of JSON on the serial console.
 import { execSync } from "node:child_process";
+import { createSocket } from "node:dgram";
 import { closeSync, openSync, readFileSync, writeSync } from "node:fs";
 import { createInterface } from "node:readline";
 import { eventSize } from "../../../src/handset/devices/evdev-abi.js";
@@ -14,6 +15,7 @@ const opened = new Map();
 const keypads = [];
 const versions = [{ ...version1 }, { ...version2 }];
 const hasHeard = new Set();
+const packetTypes = new Set();
 
 const uinput = (number, size) => ioctlNumber(size ? WRITES : 0, 0x55, number, size);
 
@@ -51,7 +53,21 @@ const actions = {
     closeSync(chip);
     return { 0: "as-is", 1: "pull-up", 2: "pull-down", 4: "disabled" }[flags >> 8];
   },
+  /** Leaves a line high and free, as a killed radio does. */
+  leaveOn(line) {
+    const chip = openSync("/dev/gpiochip0", "r");
+    const held = version2.requestOutput(chip, line, false);
+    version2.set(held, true);
+    for (const fd of [held, chip]) closeSync(fd);
+  },
+  listen(port) {
+    const socket = createSocket("udp4").bind(port);
+    socket.on("message", (bytes) => packetTypes.add(bytes[1] === 204 ? "floor" : "speech"));
+  },
+  /** Whether a packet of this type has come since it was last asked. */
+  received: (type) => packetTypes.delete(type),
   shell: (command) => execSync(command, { encoding: "utf8" }),
+  read: (path) => readFileSync(path, "utf8"),
   sleep: (ms) => new Promise((resolve) => setTimeout(resolve, ms)),
   become: (user) => process.seteuid(user),
   crash: () => void setImmediate(() => JSON.parse("")),

@@ -26,13 +26,14 @@ function compile(file, root) {
   for (const [, path] of outputText.matchAll(/from "(\..*)"/g)) compile(join(dirname(file), path), root);
 }
 
-function buildInitrd(folder) {
+function buildInitrd(folder, files) {
   const [root, initrd] = [join(folder, "root"), join(folder, "initrd")];
   compile("test/devices/guest/agent.js", root);
   fs.writeFileSync(join(root, "package.json"), '{ "type": "module" }');
   fs.cpSync(join(checkout, "test/devices/guest/init"), join(root, "init"));
   const filter = (path) => !/koffi\/(doc|lib|vendor)$/.test(path);
   fs.cpSync(join(checkout, "node_modules/koffi"), join(root, "node_modules/koffi"), { recursive: true, filter });
+  for (const file of files) fs.cpSync(join(checkout, file), join(root, file), { recursive: true });
   fs.copyFileSync(join(guest, "initrd"), initrd);
   execFileSync("sh", ["-c", "find . | cpio --quiet -o -H newc -R 0:0 >>../initrd"], { cwd: root });
   return initrd;
@@ -70,11 +71,12 @@ export class Machine {
   /** What has been heard and not yet taken, by source. */
   private events = {};
 
-  constructor() {
+  /** `files` of the checkout are copied to the same paths under the guest's root. */
+  constructor(files = []) {
     const board = "-M virt -cpu cortex-a53 -accel tcg -m 1024 -display none -nic none -serial stdio -no-reboot";
     const sockets = ["-qmp", `unix:${this.folder}/qmp`, "-qtest", `unix:${this.folder}/qtest`, "-qtest-log", "none"];
     const options = "console=ttyAMA0 loglevel=1 panic=-1 cryptomgr.notests mitigations=off";
-    const system = ["-kernel", join(guest, "kernel"), "-initrd", buildInitrd(this.folder), "-append", options];
+    const system = ["-kernel", join(guest, "kernel"), "-initrd", buildInitrd(this.folder, files), "-append", options];
     this.qemu = spawn("qemu-system-aarch64", [...board.split(" "), ...sockets, ...system]);
     this.qemu.stderr.on("data", (text) => (this.console += text));
     createInterface({ input: this.qemu.stdout }).on("line", (line) => {
@@ -91,7 +93,7 @@ export class Machine {
     this.chip = `/machine/unattached/${parts.return.find(({ type }) => type === "child<pl061>").name}`;
   }
 
-  /** Starts the agent, and returns the architecture that it reports. */
+  /** Starts the agent for an architecture, or beside "systemd". Returns the architecture that it reports. */
   async startAgent(architecture) {
     await this.next("init");
     this.qemu.stdin.write(`${architecture}\n`);
