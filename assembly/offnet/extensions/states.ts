@@ -13,6 +13,7 @@ import { askAgainInEmergency, askOrTakeFloor, beginRequest, deferOnlyOnIdleFloor
 import { tellIfTalkerIsUrgent } from "./ear";
 import { hasOffer, isLateMedia, isWaiting, learn } from "./knowledge";
 import { hearFloorTaken, hearGrant, hearSpeech } from "./listening";
+import { sendTakenAgain } from "./messages";
 import { challenge, challengeRival, outlastRival, yieldIfRefused } from "./rivalry";
 import {
   answerProbe,
@@ -100,6 +101,8 @@ function talking(radio: Session, on: On, sender: u32): void {
       return challengeRival(radio, sender);
     case On.ChallengeDue:
       return challenge(radio);
+    case On.CallType:
+      return sendTakenAgain(radio); // so that listeners who scan, or hear a second talker, turn to an emergency
     case On.Request:
       return answerRequest(radio, sender);
     case On.PositionRequest:
