@@ -13,14 +13,22 @@ import { describeWith, tool } from "../support/needs.js";
 import { withoutAmrWb } from "../support/no-amr-wb.js";
 import { tsharkFields } from "../support/tshark.js";
 
+const names = Object.keys(CAST) as Name[];
+const lines = await Promise.all(names.map((name) => speak(CAST[name].line, CAST[name].voice)));
+// A stall of a busy machine may stretch one stretch of speech, so any of three will do.
+const holdsPartOf = (heard: Int16Array, line: Int16Array) =>
+  [0, 400, 800].some((from) => holdsSpeech(heard, between(line, from, from + 800)));
+
 const home = mkdtempSync(join(tmpdir(), "mcptt-"));
 const runs = {
   "as installed": { env: process.env, flags: [], folder: "mcptt-demo", codec: /AMR-WB|Opus/, printed: "" },
   "without AMR-WB": { env: withoutAmrWb(home), flags: ["--out=a/b"], folder: "a/b", codec: /Opus/, printed: "" },
 };
 
+const coverage = { env: process.env, flags: ["--coverage", "--out=coverage"], printed: "" };
+
 beforeAll(async () => {
-  const demos = Object.values(runs).map(async (run) => {
+  const demos = [...Object.values(runs), coverage].map(async (run) => {
     const args = [cliPath, "demo", ...run.flags];
     run.printed = (await promisify(execFile)(process.execPath, args, { cwd: home, env: run.env })).stdout;
   });
@@ -44,12 +52,7 @@ describe.each(Object.entries(runs))("mcptt demo, %s,", (_, run) => {
   });
 
   it("leaves what each radio heard: the others, and not what was said after the pre-emption", async () => {
-    const names = Object.keys(CAST) as Name[];
     expect(readdirSync(file("")).sort()).toEqual(["call.pcap", ...names.map((name) => `heard-${name}.wav`)]);
-    const lines = await Promise.all(names.map((name) => speak(CAST[name].line, CAST[name].voice)));
-    // A stall of a busy machine may stretch one stretch of speech, so any of three will do.
-    const holdsPartOf = (heard: Int16Array, line: Int16Array) =>
-      [0, 400, 800].some((from) => holdsSpeech(heard, between(line, from, from + 800)));
     const cutOff = between(lines[1], msOf(lines[1]) - 800, Infinity);
     for (const name of names) {
       const heard = await readWavFile(file(`heard-${name}.wav`));
@@ -66,6 +69,16 @@ describe.each(Object.entries(runs))("mcptt demo, %s,", (_, run) => {
       expect(tsharkFields(file("call.pcap"), ["frame.number"], "-Y", "_ws.malformed")).toEqual([]);
     });
   });
+});
+
+it("mcptt demo --coverage goes direct and back, and each radio hears both of the others", async () => {
+  const story = ["engine-1 +go ahead", "ladder-2 +goes direct", "ladder-2 +go ahead", "medic-3 +go ahead"];
+  expect(coverage.printed).toMatch(new RegExp(story.join(".*"), "s"));
+  expect(coverage.printed).toMatch(/switched on again.*ladder-2 +goes back to the server/s);
+  for (const name of names) {
+    const heard = await readWavFile(join(home, "coverage", `heard-${name}.wav`));
+    expect(names.filter((_, index) => holdsPartOf(heard, lines[index]))).toEqual(names.filter((n) => n !== name));
+  }
 });
 
 it("mcptt demo says why it cannot make its folder", () => {

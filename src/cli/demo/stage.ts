@@ -19,12 +19,10 @@ import { freePorts } from "../../net/free-ports.js";
 import { capture } from "../radio-recorders.js";
 import { Screen } from "../screen.js";
 import { untilSignal } from "../signals.js";
-import { type Actor, CAST, type Name, playStory } from "./story.js";
+import { type Actor, CAST, type Name } from "./story.js";
 import type { Member, OpenVenue, Venue } from "./venue.js";
 
-/** The story takes about 10 s. */
-const LONGEST_STORY_MS = 16_000;
-const UNTOLD: HandsetEvent["event"][] = ["ready", "mode", "talker-finished", "stop-transmitting", "stopped"];
+const UNTOLD: HandsetEvent["event"][] = ["ready", "hearing", "talker-finished", "stop-transmitting", "stopped"];
 
 type Player = Member & { name: Name; speech: Int16Array };
 
@@ -69,7 +67,7 @@ class Stage {
       recordDatagram: (crossing) => venue.captures(crossing) && capture(this.pcap, crossing),
       onEvent: (event) => {
         if (event.event === "ready" && this.actors.size === 1) this.introduce(event.codec);
-        if (!UNTOLD.includes(event.event)) this.tell(name, "  ", describeEvent(event));
+        this.tell(name, "  ", this.wordsFor(event));
         events.emit(event.event);
       },
     });
@@ -83,13 +81,13 @@ class Stage {
   }
 
   async play(): Promise<void> {
-    const { curtain, screen } = this;
+    const { curtain, screen, venue } = this;
     const late = new InputError("the call did not go as it should in time; is this machine overloaded?");
-    const deadline = setTimeout(() => curtain.abort(late), LONGEST_STORY_MS);
+    const deadline = setTimeout(() => curtain.abort(late), venue.story.longestMs);
     const actors = Object.fromEntries(this.actors) as Record<Name, Actor>;
     const scene = (title: string): void => ["", title].forEach((line) => screen.print(line));
     try {
-      const story = playStory(actors, scene, curtain.signal);
+      const story = venue.story.play({ actors, scene, signal: curtain.signal });
       await untilSignal(story, () => curtain.abort(new InputError("interrupted")));
     } finally {
       clearTimeout(deadline);
@@ -101,6 +99,12 @@ class Stage {
 
   private introduce(codec: string): void {
     this.screen.print(`Three radios on loopback, ${this.venue.title}. Speech is ${codec}, and unprotected.`);
+  }
+
+  private wordsFor(event: HandsetEvent): string | undefined {
+    if (event.event !== "mode") return UNTOLD.includes(event.event) ? undefined : describeEvent(event);
+    if (this.startedAt === undefined) return undefined;
+    return event.mode === "on-network" ? "goes back to the server" : "goes direct";
   }
 
   private tell(name: Name, mark: string, words: string | undefined): void {

@@ -20,47 +20,83 @@ export interface Actor {
   untilTalking(talking: boolean): Promise<void>;
 }
 
-/** The last speech plays out in this time. */
-const CLOSING_MS = 400;
+export interface Theatre {
+  actors: Record<Name, Actor>;
+  scene(title: string): void;
+  signal: AbortSignal;
+}
 
 /** Each step waits for the radios, so what the audience reads is what happened. */
-export async function playStory(
-  actors: Record<Name, Actor>,
-  scene: (title: string) => void,
-  signal: AbortSignal,
-): Promise<void> {
-  const pause = (ms: number): Promise<void> => sleep(ms, undefined, { signal });
-
-  /** The radio's turn ends when its line does, or when the floor is taken from it. `meanwhile` starts halfway. */
-  async function takeTurn(name: Name, meanwhile: () => Promise<void>): Promise<void> {
-    const actor = actors[name];
-    const { handset, lineMs } = actor;
-    actor.does("presses the button, and holds it");
-    handset.press();
-    await actor.untilTalking(true);
-    actor.does(`says "${CAST[name].line}"`);
-    const speak = async (): Promise<void> => {
-      await Promise.race([pause(lineMs), actor.untilTalking(false)]);
-      actor.does("lets go");
-      handset.release();
-      await actor.untilTalking(false);
-    };
-    await Promise.all([speak(), pause(lineMs / 2).then(meanwhile)]);
-  }
-
-  function emergency(): Promise<void> {
-    scene("An emergency pre-empts the talker");
-    actors["medic-3"].does("hits the emergency button");
-    actors["medic-3"].handset.setCallType("emergency");
-    return takeTurn("medic-3", () => Promise.resolve());
-  }
-
-  function queue(): Promise<void> {
-    scene("A request waits in the queue, and the floor is handed over");
-    return takeTurn("ladder-2", emergency);
-  }
-
-  scene("A press on an idle floor is granted");
-  await takeTurn("engine-1", queue);
-  await pause(CLOSING_MS);
+export interface Story {
+  /** Well over what it takes. */
+  longestMs: number;
+  play(theatre: Theatre): Promise<void>;
 }
+
+/** The last speech plays out in this time. */
+const CLOSING_MS = 400;
+const GLANCE_MS = 100;
+
+const pause = ({ signal }: Theatre, ms: number): Promise<void> => sleep(ms, undefined, { signal });
+
+/** The radio's turn ends when its line does, or when the floor is taken from it. `meanwhile` starts halfway. */
+async function takeTurn(theatre: Theatre, name: Name, meanwhile?: () => Promise<void>): Promise<void> {
+  const actor = theatre.actors[name];
+  const { handset, lineMs } = actor;
+  actor.does("presses the button, and holds it");
+  handset.press();
+  await actor.untilTalking(true);
+  actor.does(`says "${CAST[name].line}"`);
+  const speak = async (): Promise<void> => {
+    await Promise.race([pause(theatre, lineMs), actor.untilTalking(false)]);
+    actor.does("lets go");
+    handset.release();
+    await actor.untilTalking(false);
+  };
+  await Promise.all([speak(), pause(theatre, lineMs / 2).then(meanwhile)]);
+}
+
+function callMayday(theatre: Theatre): Promise<void> {
+  const medic = theatre.actors["medic-3"];
+  medic.does("hits the emergency button");
+  medic.handset.setCallType("emergency");
+  return takeTurn(theatre, "medic-3");
+}
+
+export const floorStory: Story = {
+  longestMs: 16_000,
+  async play(theatre) {
+    function emergency(): Promise<void> {
+      theatre.scene("An emergency pre-empts the talker");
+      return callMayday(theatre);
+    }
+    function queue(): Promise<void> {
+      theatre.scene("A request waits in the queue, and the floor is handed over");
+      return takeTurn(theatre, "ladder-2", emergency);
+    }
+    theatre.scene("A press on an idle floor is granted");
+    await takeTurn(theatre, "engine-1", queue);
+    await pause(theatre, CLOSING_MS);
+  },
+};
+
+export const coverageStory = (server: { stop(): void; start(): Promise<void> }): Story => ({
+  longestMs: 40_000,
+  async play(theatre) {
+    const isBack = ({ handset: { status } }: Actor): boolean => status.mode === "on-network" && !status.lost;
+    theatre.scene("The call goes through the server");
+    await takeTurn(theatre, "engine-1");
+    await pause(theatre, CLOSING_MS);
+
+    theatre.scene("The server is switched off, and the call carries on direct");
+    server.stop();
+    await takeTurn(theatre, "ladder-2");
+    await pause(theatre, CLOSING_MS);
+
+    theatre.scene("The server is switched on again. The radios go back when it has answered for a while");
+    await server.start();
+    while (!Object.values(theatre.actors).every(isBack)) await pause(theatre, GLANCE_MS);
+    await callMayday(theatre);
+    await pause(theatre, CLOSING_MS);
+  },
+});

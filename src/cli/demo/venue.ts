@@ -1,6 +1,7 @@
 import type { HandsetConfig } from "../../handset/settings/schema.js";
 import type { Crossing } from "../../net/link.js";
 import { type Endpoint, formatAddress } from "../../net/address.js";
+import { type Story, floorStory } from "./story.js";
 
 /** One of the demo's radios, before it starts. */
 export interface Member {
@@ -9,10 +10,11 @@ export interface Member {
   listen: Endpoint;
 }
 
-/** How the demo's radios reach each other. */
+/** How the demo's radios reach each other, and what they do. */
 export interface Venue {
   /** Completes "Three radios on loopback, …". */
   title: string;
+  story: Story;
   settingsFor(member: Member): Partial<HandsetConfig>;
   /** The capture takes what each radio sends. Where there is a server, it must also take what each receives. */
   captures(crossing: Crossing): boolean;
@@ -21,10 +23,12 @@ export interface Venue {
 
 export type OpenVenue = (members: Member[]) => Venue | Promise<Venue>;
 
+export const peersOf = (member: Member, members: Member[]): string[] =>
+  members.filter((other) => other !== member).map(({ listen }) => formatAddress(listen));
+
 export const offNetwork: OpenVenue = (members) => ({
   title: "with no server",
-  settingsFor: (member) => ({
-    peers: members.filter((other) => other !== member).map(({ listen }) => formatAddress(listen)),
-  }),
+  story: floorStory,
+  settingsFor: (member) => ({ peers: peersOf(member, members) }),
   captures: ({ sent }) => sent,
 });
