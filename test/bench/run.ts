@@ -8,7 +8,7 @@ const BENCHMARKS: Record<string, () => Promise<Benchmark>> = {
   codec: () => import("./codec.js"),
   server: () => import("./server.js"),
   "cortex-m3": () => import("./cortex-m3.js"),
-  // One line each, as in: name: () => import("./name.js"),
+  battery: () => import("./battery.js"),
   "mouth-to-ear": () => import("./mouth-to-ear.js"),
 };
 

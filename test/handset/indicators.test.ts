@@ -1,14 +1,9 @@
 import { describe, expect, it } from "vitest";
-import { type ToneName, tone } from "../../src/media/tones.js";
 import { describeEvent, describeStatus } from "../../src/handset/display/wording.js";
 import { silence, sine, soundSpans } from "../support/audio.js";
+import { tonesIn } from "./support/tones.js";
 import { LINES, pair } from "./support/world.js";
 
-const bytes = (sound: Int16Array) => Buffer.from(sound.buffer, sound.byteOffset, sound.byteLength);
-const tonesIn = (heard: Int16Array) =>
-  (["go-ahead", "denied", "queued", "overridden", "time-running-out"] as ToneName[]).filter((name) =>
-    bytes(heard).includes(bytes(tone(name))),
-  );
 // A radio whose speech never arrives leaves the tones unmixed.
 const floorOnly = ({ datagram }) => (datagram[1] === 204 ? 1 : Infinity);
 

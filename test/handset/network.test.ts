@@ -1,23 +1,15 @@
-import { randomBytes } from "node:crypto";
-import { writeFileSync } from "node:fs";
-import { join } from "node:path";
-import { describe, expect, it, onTestFinished, vi } from "vitest";
+import { describe, expect, it } from "vitest";
 import { InputError } from "../../src/core/errors.js";
 import { isRtcp } from "../../src/media/rtp.js";
 import { formatAddress } from "../../src/net/address.js";
 import { silence, sine, soundSpans } from "../support/audio.js";
-import { scratchFolder } from "../support/cli.js";
+import { keyFile, saved } from "./support/files.js";
+import { SimulatedServer } from "./support/server.js";
 import { GROUP, SERVER, World, pair } from "./support/world.js";
 
 const [server, group] = [SERVER, GROUP].map(formatAddress);
 const HANDSET = { host: "192.0.2.1", port: 40_000 };
 const QUEUEING = 0x0400;
-
-function saved(name: string, text: string) {
-  const path = join(scratchFolder(), name);
-  writeFileSync(path, text);
-  return path;
-}
 
 async function onNetwork(config = {}) {
   const world = new World();
@@ -84,6 +76,29 @@ describe("on the network, a handset", () => {
     expect(reports).toEqual(times.map((t) => [t, "80c9000100000001"]));
   });
 
+  it("keeps both of its ports open, to a server and to peers", async () => {
+    const world = new World();
+    for (const config of [{ server: `${server}/6002` }, { peers: [`${server}/6002`] }]) await world.add("unit", config);
+    world.run(16_000);
+    for (const { sent } of world.radios) expect(sent.map(({ to }) => to.port)).toEqual([6000, 6002, 6000, 6002]);
+  });
+
+  it.each(["", "0d0a", "80140001000000000000002a", "80630001000000000000002a", "80c900010000002a"])(
+    'takes the keep-alive "%s" for neither speech nor a fault',
+    async (hex) => {
+      const { world, radio } = await onNetwork();
+      const before = radio.events.length;
+      world.send(Buffer.from(hex, "hex"), SERVER, HANDSET);
+      world.run(100);
+      expect([radio.events.slice(before), radio.handset.dropped]).toEqual([[], {}]);
+    },
+  );
+
+  it("warns of a mistyped fmtp parameter", async () => {
+    const { radio } = await onNetwork({ fmtp: "mc_prority=5" });
+    expect(radio.told("warning")).toMatchObject([{ message: expect.stringContaining("mc_prority") }]);
+  });
+
   it("takes no grant from anyone but the server", async () => {
     const { world, radio } = await onNetwork();
     radio.press();
@@ -145,11 +160,11 @@ describe("a change of mode", () => {
 });
 
 describe("a session description", () => {
-  const sdp = (address: string, fmtp: string) =>
+  const sdp = (address: string, fmtp: string, direction = "sendrecv") =>
     saved(
       "call.sdp",
       `v=0\no=- 1 1 IN IP4 192.0.2.9\ns=-\nc=IN IP4 ${address}\nt=0 0\nm=audio 6000 RTP/AVP 101\n` +
-        `a=rtpmap:101 opus/48000/2\na=ptime:40\nm=application 6002 udp MCPTT\na=fmtp:MCPTT ${fmtp}\n`,
+        `a=rtpmap:101 opus/48000/2\na=ptime:40\na=${direction}\nm=application 6002 udp MCPTT\na=fmtp:MCPTT ${fmtp}\n`,
     );
 
   it("sets up a group's address, ports and speech format", async () => {
@@ -161,6 +176,28 @@ describe("a session description", () => {
     const [first, second] = engine.packets;
     expect([first.payloadType, (second.timestamp - first.timestamp) >>> 0]).toEqual([101, 40 * 48]);
     expect(soundSpans(ladder.heard)).toHaveLength(1);
+  });
+
+  it.each([
+    [SERVER.host, "sendonly", false, true],
+    [SERVER.host, "recvonly", true, false],
+    [SERVER.host, "inactive", false, false],
+    ["239.9.9.9/1", "recvonly", false, true],
+    ["239.9.9.9/1", "sendonly", true, false],
+  ])("from %s is obeyed when it says %s", async (address, direction, talks, listens) => {
+    const world = new World();
+    new SimulatedServer(world);
+    const [engine, ladder] = [
+      await world.add("engine", { sdp: sdp(address, "", direction) }),
+      await world.add("ladder", { sdp: sdp(address, "") }),
+    ];
+    for (const talker of [engine, ladder]) {
+      talker.talk(sine(500, 400));
+      world.run(1500);
+    }
+    expect([engine.packets.length > 0, soundSpans(engine.heard).length > 0]).toEqual([talks, listens]);
+    expect(engine.told("denied")).toMatchObject(talks ? [] : [{ phrase: "the session description says so" }]);
+    expect(engine.told("warning")).toHaveLength(Number(!talks) + Number(!listens));
   });
 
   it("sets up a server's address and what it agreed to", async () => {
@@ -204,12 +241,6 @@ it("a radio whose SSRC another has takes a new one, and hears that one talk", as
 });
 
 describe("with a key", () => {
-  function keyFile() {
-    vi.stubEnv("STATE_DIRECTORY", scratchFolder());
-    onTestFinished(() => void vi.unstubAllEnvs());
-    return saved("group.key", randomBytes(28).toString("hex"));
-  }
-
   it("radios hear each other, and nothing on the air is in clear", async () => {
     const config = { keyFile: keyFile() };
     const { world, engine, ladder } = await pair(config, config);

@@ -62,7 +62,7 @@ export class Switchboard {
   }
 
   get status(): HandsetStatus {
-    const { call } = this.mouth;
+    const call = this.isMouthFree ? this.callForPress() : this.mouth.call;
     const { ear, selected } = this.selector;
     const [talking, hearing] = [this.channelOf(call).name, ear.channel.name];
     const channels = selected.name && talking && hearing ? { selected: selected.name, talking, hearing } : undefined;
@@ -76,11 +76,15 @@ export class Switchboard {
     };
   }
 
+  private get isMouthFree(): boolean {
+    return !this.mouth.isInTurn && !this.mouth.isHeld;
+  }
+
   /** Returns false if the press was refused at once. */
   press(tied?: Channel): boolean {
     const { mouth } = this;
     this.steer();
-    const joinsTurn = (mouth.isInTurn || mouth.isHeld) && (!tied || tied === this.channelOf(mouth.call));
+    const joinsTurn = !this.isMouthFree && (!tied || tied === this.channelOf(mouth.call));
     const call = joinsTurn ? mouth.call : this.callForPress(tied);
     const isElsewhere = !joinsTurn && mouth.isHeld && mouth.isInTurn;
     const refusal = isElsewhere
@@ -138,7 +142,7 @@ export class Switchboard {
     }
     selector.listen(mouth.call, mouth.isInTurn, now);
     this.tellEar(now);
-    if (!mouth.isInTurn && !mouth.isHeld) this.moveMouth(this.callForPress());
+    if (this.isMouthFree) this.moveMouth(this.callForPress());
     for (const channel of this.channels) channel.tidy(mouth.call);
   }
 

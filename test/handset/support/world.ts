@@ -39,6 +39,7 @@ export class World {
   records = true;
   /** The delay of each datagram to each receiver; Infinity loses it. */
   delay: (sent: Sent) => number = () => 1;
+  afterEachStep = () => {};
   private agenda: { time: number; action: () => void }[] = [];
 
   at(time: number, action: () => void) {
@@ -53,6 +54,7 @@ export class World {
       const { time, action } = this.agenda.shift()!;
       this.now = time;
       action();
+      this.afterEachStep();
     }
     this.now = end;
   }
@@ -85,8 +87,9 @@ export class World {
     this.run(2);
   }
 
-  async add(name: string, config: Partial<HandsetConfig> = {}, wiring: Wiring = {}) {
+  async add(name: string, config: Partial<HandsetConfig> = {}, wiring: Wiring = {}, broken: string[] = []) {
     const radio = new SimulatedRadio(this, `192.0.2.${this.radios.length + 1}`);
+    for (const part of broken) radio.broken.add(part);
     this.radios.push(radio);
     await radio.start({ userId: `sip:${name}@example`, ssrc: this.radios.length, ...config }, wiring);
     this.run(FRAME_MS);

@@ -1,0 +1,217 @@
+import { describe, expect, it } from "vitest";
+import { describeStatus } from "../../src/handset/display/wording.js";
+import { Random } from "../../src/lab/sim/random.js";
+import { speak } from "../../src/media/voices.js";
+import { formatAddress } from "../../src/net/address.js";
+import { edgeLevels, findSpeech, loudAtBothEnds, msOf, silence, sine, soundSpans } from "../support/audio.js";
+import { SimulatedServer } from "./support/server.js";
+import { tonesIn } from "./support/tones.js";
+import { GROUP, SERVER, type SimulatedRadio, World } from "./support/world.js";
+
+const AUTO = { mode: "auto", server: formatAddress(SERVER), group: formatAddress(GROUP) } as const;
+const speech = loudAtBothEnds(await speak("Engine one is in the basement.", "rms"));
+
+async function crew(config = {}, ignoresProbes = false) {
+  const world = new World();
+  const server = Object.assign(new SimulatedServer(world), { ignoresProbes });
+  world.delay = ({ to }) => (to.host === GROUP.host ? 1 : 30);
+  const engine = await world.add("engine", { ...AUTO, ...config });
+  const ladder = await world.add("ladder", { ...AUTO, ...config });
+  world.run(1000);
+  return { world, server, engine, ladder };
+}
+
+const modesOf = (radio: SimulatedRadio) => radio.told("mode").map(({ mode }) => mode);
+const sideOf = (radio: SimulatedRadio) => radio.handset.status.mode;
+
+/** How long it takes, to 10 ms. */
+function timeUntil(world: World, happened: () => boolean) {
+  const start = world.now;
+  while (!happened() && world.now - start < 60_000) world.run(10);
+  return world.now - start;
+}
+
+function timeToGoAhead(world: World, radio: SimulatedRadio) {
+  radio.press();
+  return timeUntil(world, () => radio.keyed);
+}
+
+describe('with "mode": "auto", a handset', () => {
+  it("talks through a server that answers, and sends nothing direct", async () => {
+    const { world, engine, ladder } = await crew();
+    engine.talk(sine(500, 4000));
+    world.run(60_000);
+    expect(soundSpans(ladder.heard)).toHaveLength(1);
+    expect(world.air.filter(({ to }) => to.host === GROUP.host)).toEqual([]);
+    expect([modesOf(engine), engine.told("lost"), engine.told("go-ahead").length]).toEqual([["on-network"], [], 1]);
+    expect(ladder.told("talker")).toHaveLength(1);
+  });
+
+  it("takes an unanswered press direct within 1.5 s, with all of its speech, and the next at once", async () => {
+    const { world, server, engine, ladder } = await crew();
+    server.isReachable = false;
+    engine.talk(speech);
+    expect(timeUntil(world, () => engine.keyed)).toBeLessThanOrEqual(1500);
+    world.run(msOf(speech) + 500);
+    const { found, atMs } = findSpeech(ladder.heard, speech);
+    expect(found).toBe(true);
+    expect(Math.min(...Object.values(edgeLevels(ladder.heard, speech, atMs)))).toBeGreaterThan(0.5);
+    expect(engine.told("denied")).toEqual([]);
+    world.run(5000);
+    expect(timeToGoAhead(world, engine)).toBeLessThanOrEqual(130);
+  });
+
+  it("sends a word that was over before the server was given up", async () => {
+    const { world, server, engine, ladder } = await crew();
+    server.isReachable = false;
+    engine.talk(sine(500, 400));
+    world.run(3000);
+    const [{ fromMs, toMs }] = soundSpans(ladder.heard);
+    expect(toMs - fromMs).toBeGreaterThanOrEqual(390);
+    expect(engine.keyed).toBe(false);
+  });
+
+  it.each([0, 1300, 2600, 3900])("finds the loss while idle, and the return, %i ms into its round", async (phase) => {
+    const { world, server, engine } = await crew({ tones: true });
+    world.run(phase);
+    server.isReachable = false;
+    expect(timeUntil(world, () => sideOf(engine) === "off-network")).toBeLessThanOrEqual(6600);
+    expect(describeStatus(engine.handset.status)).toBe("idle | LOST server | off-network");
+    world.run(20_000 + phase);
+    server.isReachable = true;
+    expect(timeUntil(world, () => sideOf(engine) === "on-network")).toBeLessThanOrEqual(6000);
+    world.run(2000);
+    expect(engine.events.slice(-4).map(({ event }) => event)).toContain("restored");
+    expect(modesOf(engine)).toEqual(["on-network", "off-network", "on-network"]);
+    expect(tonesIn(engine.heard).filter((name) => name === "direct" || name === "server")).toEqual([
+      "direct",
+      "server",
+    ]);
+  });
+
+  it("carries a turn on direct when the server is lost in the middle of it", async () => {
+    const { world, server, engine, ladder } = await crew();
+    engine.talk(sine(500, 10_000));
+    world.run(3000);
+    server.isReachable = false;
+    world.run(8000);
+    const [before, after] = soundSpans(ladder.heard);
+    expect(after.fromMs - before.toMs).toBeLessThan(2800);
+    expect(after.toMs).toBeGreaterThan(11_000);
+  });
+
+  it("goes direct at once when the link to the server is down", async () => {
+    const { world, engine } = await crew();
+    engine.broken.add("server link");
+    expect(timeToGoAhead(world, engine)).toBeLessThanOrEqual(130);
+    expect([sideOf(engine), engine.told("denied")]).toEqual(["off-network", []]);
+  });
+
+  it("starts direct when there is no server, once a press has shown that", async () => {
+    const world = new World();
+    const engine = await world.add("engine", AUTO);
+    expect(timeToGoAhead(world, engine)).toBeLessThanOrEqual(1500);
+    engine.release();
+    world.run(10_000);
+    new SimulatedServer(world);
+    expect(timeUntil(world, () => sideOf(engine) === "on-network")).toBeLessThanOrEqual(15_000);
+  });
+
+  it("does not go back in the middle of a turn, its own or another's", async () => {
+    const { world, server, engine, ladder } = await crew();
+    server.isReachable = false;
+    world.run(10_000);
+    engine.talk(sine(500, 20_000));
+    server.isReachable = true;
+    world.run(19_900);
+    expect([modesOf(engine).at(-1), modesOf(ladder).at(-1)]).toEqual(["off-network", "off-network"]);
+    world.run(5000);
+    expect([sideOf(engine), sideOf(ladder)]).toEqual(["on-network", "on-network"]);
+    expect(soundSpans(ladder.heard)).toHaveLength(1);
+  });
+
+  it("does not flap with a server that comes and goes", async () => {
+    const { world, server, engine } = await crew();
+    for (let round = 0; round < 20; round++) {
+      server.isReachable = false;
+      world.run(9000);
+      server.isReachable = true;
+      world.run(7000);
+    }
+    expect(modesOf(engine).length).toBeLessThanOrEqual(4);
+    expect(timeUntil(world, () => sideOf(engine) === "on-network")).toBeLessThanOrEqual(15_000 - 7000);
+  });
+
+  it("stays on a server for an hour at 10 % loss", async () => {
+    const { world, engine } = await crew();
+    const dice = new Random(1);
+    world.delay = () => (dice.chance(0.1) ? Infinity : 30);
+    world.run(3_600_000);
+    expect(modesOf(engine)).toEqual(["on-network"]);
+  });
+
+  it("does not go back to a server that it hears, but that does not hear it", async () => {
+    const { world, engine, ladder } = await crew();
+    world.delay = ({ from, to }) => (from.host === engine.host && to.host === SERVER.host ? Infinity : 1);
+    for (let turn = 0; turn < 10; turn++) {
+      world.run(7000);
+      ladder.talk(silence(1000));
+    }
+    expect(modesOf(engine)).toEqual(["on-network", "off-network"]);
+  });
+
+  it("trusts a server that ignores its checks until a press fails, and still finds its return", async () => {
+    const { world, server, engine } = await crew({}, true);
+    world.run(60_000);
+    expect(modesOf(engine)).toEqual(["on-network"]);
+    server.isReachable = false;
+    engine.talk(silence(500));
+    world.run(60_000);
+    expect(sideOf(engine)).toBe("off-network");
+    server.isReachable = true;
+    expect(timeUntil(world, () => sideOf(engine) === "on-network")).toBeLessThanOrEqual(15_000);
+  });
+
+  it("hears a radio that has lost the server, and answers it direct", async () => {
+    const { world, engine, ladder } = await crew();
+    engine.broken.add("server link");
+    engine.talk(sine(500, 1000));
+    world.run(2000);
+    ladder.talk(sine(700, 1000));
+    world.run(2000);
+    expect([engine, ladder].map(({ heard }) => soundSpans(heard).length)).toEqual([1, 1]);
+    expect(ladder.told("hearing")).toMatchObject([{ mode: "off-network" }]);
+    world.run(5000);
+    expect(sideOf(ladder)).toBe("on-network");
+  });
+
+  it("refuses a press when both ways are down", async () => {
+    const { world, engine } = await crew();
+    engine.broken.add("server link").add("group link");
+    engine.press();
+    world.run(5000);
+    expect([engine.told("go-ahead"), engine.told("denied")]).toMatchObject([[], [{ reason: "the radio cannot send" }]]);
+  });
+
+  it("can be held to one side, and set free again", async () => {
+    const { world, server, engine } = await crew();
+    await engine.handset.setMode("on-network");
+    server.isReachable = false;
+    engine.talk(silence(500));
+    world.run(5000);
+    expect([sideOf(engine), engine.told("denied").length]).toEqual(["on-network", 1]);
+    await engine.handset.setMode("auto");
+    expect(timeToGoAhead(world, engine)).toBeLessThanOrEqual(130);
+  });
+});
+
+it("with only a server and serverCheckMs, a talker is stopped and told when the server is lost", async () => {
+  const { world, server, engine } = await crew({ mode: "on-network", group: undefined, serverCheckMs: 5000 });
+  engine.press();
+  world.run(3000);
+  server.isReachable = false;
+  expect(timeUntil(world, () => !engine.keyed)).toBeLessThanOrEqual(2600);
+  expect(engine.told("denied")).toMatchObject([{ phrase: "the server has stopped answering" }]);
+  server.isReachable = true;
+  expect(timeUntil(world, () => !engine.handset.status.lost)).toBeLessThanOrEqual(5000);
+});
