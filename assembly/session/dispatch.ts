@@ -5,6 +5,7 @@ import { forgetArbitrator } from "../offnet/actions";
 import { handle as handleExtendedOffNetwork } from "../offnet/extensions/states";
 import { handle as handleOffNetwork, startCall as startOffNetwork } from "../offnet/participant";
 import { endMedia } from "../onnet/participant/actions";
+import { forgetRoundTrips } from "../onnet/participant/early-repeats";
 import { handle as handleExtendedOnNetwork } from "../onnet/participant/extensions";
 import { handle as handleOnNetwork, startCall as startOnNetwork } from "../onnet/participant/states";
 import { Mode, Session } from "./session";
@@ -42,7 +43,7 @@ function startCall(radio: Session, flags: u32): void {
   radio.mode = mode;
   radio.isOriginator = (flags & Start.Originator) != 0;
   radio.facts.reset(radio.now, radio.longAgo);
-  radio.roundTrip.reset(radio.now, !radio.isOriginator);
+  forgetRoundTrips(radio);
   if (mode == Mode.OnNetwork) startOnNetwork(radio, flags);
   else startOffNetwork(radio);
 

@@ -1,7 +1,7 @@
 // One radio in one call: the memory that the participants on and off the network share.
 //
 //   scratch: | Outbox | Turn | Message |
-//   state:   | Session | Timers | settings | RoundTrip | Facts | me: Requester | grantee: Requester | Queue |
+//   state:   | Session | Timers | settings | RoundTrip × 3 | Facts | me: Requester | grantee: Requester | Queue |
 
 import { CallKind, CallType, FieldId, Indicator, Limit, MessageRecord, Output, Setting, State } from "../abi";
 import { Outbox } from "../floor/outbox";
@@ -10,7 +10,7 @@ import { indicatorOf, rankOf } from "../floor/rank";
 import { Timers } from "../floor/timers";
 import { Message } from "../wire/message";
 import { FACTS_SIZE, Facts } from "./facts";
-import { RoundTrip } from "./round-trip";
+import { Exchange, ROUND_TRIPS_SIZE, ROUND_TRIP_SIZE, RoundTrip } from "./round-trip";
 import { SETTING_COUNT, TIMER_COUNT, Timer } from "./settings";
 
 export enum Mode {
@@ -36,8 +36,8 @@ class Turn {
 const TURN_SIZE = 8;
 const TIMERS: usize = (offsetof<Session>() + 3) & ~3;
 const SETTINGS: usize = TIMERS + offsetof<Timers>() + (TIMER_COUNT << 2);
-const ROUND_TRIP: usize = SETTINGS + (SETTING_COUNT << 2);
-const FACTS: usize = (ROUND_TRIP + offsetof<RoundTrip>() + 3) & ~3;
+const ROUND_TRIPS: usize = SETTINGS + (SETTING_COUNT << 2);
+const FACTS: usize = ROUND_TRIPS + ROUND_TRIPS_SIZE;
 const ME: usize = FACTS + FACTS_SIZE;
 
 @unmanaged
@@ -115,8 +115,8 @@ export class Session {
     return changetype<usize>(this) + SETTINGS;
   }
 
-  @inline get roundTrip(): RoundTrip {
-    return changetype<RoundTrip>(changetype<usize>(this) + ROUND_TRIP);
+  @inline roundTrip(exchange: Exchange): RoundTrip {
+    return changetype<RoundTrip>(changetype<usize>(this) + ROUND_TRIPS + exchange * ROUND_TRIP_SIZE);
   }
 
   @inline get facts(): Facts {

@@ -147,3 +147,8 @@ export class Bench {
     return words;
   }
 }
+
+/** A radio with our extensions. */
+export function extended(): Bench {
+  return new Bench(2, true);
+}

@@ -1,46 +1,23 @@
 import { CallKind, CallType, FieldId, Indicator, Input, MessageType, Setting, Start } from "../../assembly/abi";
-import { Bench } from "./bench";
-import { Packet, userOf } from "./packet";
+import { Bench, extended } from "./bench";
+import {
+  deny,
+  fromServer,
+  granted,
+  idle,
+  joined,
+  position,
+  queued,
+  releasing,
+  requesting,
+  revoke,
+  taken,
+  talking,
+} from "./on-network-states";
+import { Packet } from "./packet";
 
-const SERVER: u32 = 100;
 const DUAL = Indicator.Normal | Indicator.DualFloor;
 const RELEASES = "Release, stop transmitting, > pending release";
-
-const fromServer = (type: MessageType): Packet => new Packet(type, SERVER);
-const granted = (): Packet => fromServer(MessageType.Granted).number(FieldId.Duration, 10);
-const idle = (): Packet => fromServer(MessageType.Idle);
-const deny = (cause: u32): Packet => fromServer(MessageType.Deny).number(FieldId.RejectCause, cause);
-const revoke = (cause: u32): Packet => fromServer(MessageType.Revoke).number(FieldId.RejectCause, cause);
-const position = (at: u32): Packet => fromServer(MessageType.QueuePositionInfo).number(FieldId.QueueInfo, at << 8);
-const taken = (by: u32): Packet =>
-  fromServer(MessageType.Taken).text(FieldId.GrantedParty, userOf(by)).number(FieldId.Ssrc, by);
-
-const extended = (): Bench => new Bench(2, true);
-
-function joined(radio: Bench = new Bench()): Bench {
-  radio.input(Input.CallStart, Start.OnNetwork);
-  return radio;
-}
-
-function requesting(radio: Bench = new Bench()): Bench {
-  joined(radio).input(Input.PttDown);
-  return radio;
-}
-
-function talking(radio: Bench = new Bench()): Bench {
-  requesting(radio).hear(granted());
-  return radio;
-}
-
-function releasing(radio: Bench = new Bench()): Bench {
-  talking(radio).input(Input.PttUp);
-  return radio;
-}
-
-function queued(radio: Bench = new Bench()): Bench {
-  requesting(radio).hear(position(1));
-  return radio;
-}
 
 describe("6.2.4.2 start-stop", () => {
   it("call set up: has no permission", () => {
@@ -318,6 +295,12 @@ describe("on-network extensions", () => {
   it("Floor Revoke without the floor: releases, so that the server stops", () => {
     expect(joined(extended()).hear(revoke(3))).toBe("Release, > pending release");
     expect(queued(extended()).hear(revoke(3))).toBe("denied: cancelled, Release, > pending release");
+  });
+
+  it("Floor Revoke for media that our release overtook: releases again", () => {
+    expect(releasing(extended()).hear(revoke(3))).toBe("Release");
+    expect(releasing(extended()).hear(revoke(4))).toBe("");
+    expect(releasing().hear(revoke(3))).toBe("");
   });
 
   it("a late Floor Granted: taken if PTT is still held, and else given back", () => {

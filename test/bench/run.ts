@@ -10,6 +10,7 @@ const BENCHMARKS: Record<string, () => Promise<Benchmark>> = {
   "cortex-m3": () => import("./cortex-m3.js"),
   battery: () => import("./battery.js"),
   "mouth-to-ear": () => import("./mouth-to-ear.js"),
+  access: () => import("./access.js"),
 };
 
 const format = (value: number) => value.toLocaleString("en-US", { maximumFractionDigits: 2 });

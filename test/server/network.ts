@@ -1,6 +1,14 @@
 // Real radios and servers from the shipped modules, on a simulated network and clock.
 
-import type { FloorMessage, Radio, RadioEvent, RadioInput, ServerConfig, ServerInput } from "../../src/core/index.js";
+import type {
+  FloorMessage,
+  Radio,
+  RadioConfig,
+  RadioEvent,
+  RadioInput,
+  ServerConfig,
+  ServerInput,
+} from "../../src/core/index.js";
 import type { FloorServer } from "../../src/core/server.js";
 import type { Peer } from "../../src/core/server-inputs.js";
 import { loadRadioCore, loadServerCore } from "../../src/modules.js";
@@ -33,25 +41,36 @@ export class Network {
     return node;
   }
 
-  carry(deliver: () => void) {
-    for (const delay of this.channel()) this.inFlight.push({ at: this.now + delay, deliver });
+  carry(deliver: () => void, sentAt = this.now) {
+    for (const delay of this.channel()) this.inFlight.push({ at: sentAt + delay, deliver });
   }
 
   run(milliseconds: number) {
-    const end = this.now + milliseconds;
-    for (;;) {
+    this.runUntil(() => false, milliseconds);
+  }
+
+  /** Returns how long it took, or Infinity if it did not happen within `milliseconds`. */
+  runUntil(happened: () => boolean, milliseconds: number) {
+    const [start, end] = [this.now, this.now + milliseconds];
+    while (!happened()) {
       const all = [...this.inFlight, ...this.nodes, ...this.radios.values()];
       const next = all.reduce((first, other) => (other.at < first.at ? other : first));
-      if (next.at > end) break;
+      if (next.at > end) {
+        this.now = end;
+        return Infinity;
+      }
       this.now = Math.max(this.now, next.at);
       if (this.inFlight.includes(next)) this.inFlight.splice(this.inFlight.indexOf(next), 1);
       next.deliver();
     }
-    this.now = end;
+    return this.now - start;
   }
 }
 
 export class Node {
+  /** How long a Floor Granted takes to leave. What the server sends meanwhile waits behind it. */
+  grantDelay = 0;
+  private busyUntil = 0;
   private readonly links = new Map<Peer, (packet: Packet) => void>();
 
   constructor(
@@ -72,9 +91,13 @@ export class Node {
     this.handle({ in: "tick" });
   }
 
-  addRadio(ssrc: number, priority: number, joining: object = {}) {
+  end() {
+    this.server.handle(this.network.now, { in: "call-release", call });
+  }
+
+  addRadio(ssrc: number, priority: number, joining: object = {}, config: Partial<RadioConfig> = {}) {
     const userId = `sip:unit-${ssrc}@fire.example`;
-    const radio = radioCore.createRadio({ userId, ssrc, priority, preemptivePriority: 7 });
+    const radio = radioCore.createRadio({ userId, ssrc, priority, preemptivePriority: 7, ...config });
     const handset = new Handset(this.network, radio, (packet) => this.receive(ssrc, packet));
     this.network.radios.set(ssrc, handset);
     this.links.set(ssrc, (packet) => handset.receive(packet));
@@ -95,8 +118,10 @@ export class Node {
     const { events, forwardTo } = this.server.handle(this.network.now, input);
     for (const event of events) {
       if (event.event !== "send") continue;
-      for (const message of this.observer ? serverCore.decode(event.datagram) : [])
+      for (const message of serverCore.decode(event.datagram)) {
         this.observer?.sent(event.to, message);
+        if (message.type === "Floor Granted") this.busyUntil = this.network.now + this.grantDelay;
+      }
       this.send(event.to, event);
     }
     if (input.in !== "media" || forwardTo.length === 0) return;
@@ -106,7 +131,7 @@ export class Node {
 
   private send(to: Peer, packet: Packet) {
     const link = this.links.get(to);
-    if (link) this.network.carry(() => link(packet));
+    if (link) this.network.carry(() => link(packet), Math.max(this.network.now, this.busyUntil));
   }
 
   private receive(from: Peer, packet: Packet) {
@@ -121,7 +146,10 @@ export class Handset {
   readonly events: RadioEvent[] = [];
   /** The SSRCs of the packets that it played. */
   readonly played = new Set<number>();
+  /** For each message that a timer repeated, how long after the change of state that was. */
+  readonly repeats: number[] = [];
   private nextFrame = Infinity;
+  private stateSince = 0;
 
   constructor(
     private readonly network: Network,
@@ -136,9 +164,17 @@ export class Handset {
   }
 
   deliver() {
-    if (this.nextFrame > this.network.now) return void this.handle({ in: "tick" });
+    if (this.nextFrame > this.network.now) return this.tick();
     this.nextFrame += FRAME_MS;
     if (!this.handle({ in: "media-sent" })) this.sendMedia();
+  }
+
+  private tick() {
+    const { now } = this.network;
+    const { events } = this.radio.handle(now, { in: "tick" });
+    const isRepeat = !events.some(({ event }) => event === "state");
+    for (const { event } of events) if (isRepeat && event === "send") this.repeats.push(now - this.stateSince);
+    this.act(events);
   }
 
   sendMedia() {
@@ -147,14 +183,20 @@ export class Handset {
 
   /** Returns whether the media in question is muted. */
   handle(input: RadioInput) {
+    if ((this.radio.deadline ?? Infinity) <= this.network.now) this.tick();
     const { events, muted } = this.radio.handle(this.network.now, input);
+    this.act(events);
+    return muted;
+  }
+
+  private act(events: RadioEvent[]) {
     for (const event of events) {
       if (event.event === "send") this.network.carry(() => this.uplink(event));
       else this.events.push(event);
+      if (event.event === "state") this.stateSince = this.network.now;
       if (event.event === "go-ahead") this.nextFrame = this.network.now;
       if (event.event === "stop-transmitting") this.nextFrame = Infinity;
     }
-    return muted;
   }
 
   receive(packet: Packet) {

@@ -1,7 +1,14 @@
 // The steps that several transitions of the on-network participant share, and the messages that it sends.
 
 import { CallType, FieldId, Indicator, MessageType, Output, RevokeCause, Setting, Source, State } from "../../abi";
-import { announceTakenType, announceTalker, finishTalker, playMedia, playTalker, stopPlaying } from "../../session/listener";
+import {
+  announceTakenType,
+  announceTalker,
+  finishTalker,
+  playMedia,
+  playTalker,
+  stopPlaying,
+} from "../../session/listener";
 import { Session, Told } from "../../session/session";
 import { writeNumber } from "../../wire/writer";
 

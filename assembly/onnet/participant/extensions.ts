@@ -1,7 +1,7 @@
 // The on-network participant with our extensions: one function a state, and in it one named rule a trigger.
 // A trigger without a case takes the standard's transition (6.2.4). docs/floor.md lists the rules.
 
-import { DenyCause, Output, Setting, State } from "../../abi";
+import { DenyCause, FieldId, Output, RevokeCause, Setting, State } from "../../abi";
 import { Session } from "../../session/session";
 import { On } from "../../session/trigger";
 import {
@@ -13,9 +13,10 @@ import {
   isPreemptive,
   releaseFloor,
   request,
+  sendRelease,
   takeFloor,
 } from "./actions";
-import { beginExchange, repeatEarly, timeAnswerToRelease, timeAnswerToRequest, timeGreeting } from "./early-repeats";
+import { beginExchange, repeatEarly, timeAnswer, timeGreeting } from "./early-repeats";
 import { handle as standard } from "./states";
 
 /** Out of coverage no Floor Revoke arrives, and a stuck button must not transmit for ever. */
@@ -28,6 +29,11 @@ function stopAtTimeLimit(radio: Session): void {
 function obeyUnexpectedRevoke(radio: Session): void {
   if (radio.state != State.HasNoPermission) radio.tell(Output.Denied, DenyCause.Cancelled);
   releaseFloor(radio, hasDualBit(radio));
+}
+
+/** Our release overtook our last media, and until the next one the server discards our requests (6.3.5). */
+function releaseAgainIfOvertaken(radio: Session): void {
+  if (radio.message.number(FieldId.RejectCause) == RevokeCause.NoPermission) sendRelease(radio);
 }
 
 /** A user who holds the button is already waiting to talk. */
@@ -76,9 +82,7 @@ function pendingRequest(radio: Session, on: On, sender: u32): void {
     case On.Revoke:
       return obeyUnexpectedRevoke(radio);
     case On.Granted:
-    case On.Deny:
-    case On.PositionInfo:
-      timeAnswerToRequest(radio);
+      timeAnswer(radio);
   }
   standard(radio, on, sender);
 }
@@ -89,9 +93,11 @@ function pendingRelease(radio: Session, on: On, sender: u32): void {
       return repeatEarly(radio);
     case On.PttDown:
       return request(radio); // a quick second press
+    case On.Revoke:
+      return releaseAgainIfOvertaken(radio);
     case On.Idle:
     case On.Taken:
-      timeAnswerToRelease(radio);
+      timeAnswer(radio);
   }
   standard(radio, on, sender);
 }
