@@ -33,8 +33,8 @@ export interface Reach {
 }
 
 export interface MemberReach extends Reach {
-  /** Take the address from the member's first valid packet, as behind a NAT. */
-  learnAddress?: boolean;
+  /** Take the address from the member's first valid packet, as behind a NAT. With "always", from each one. */
+  learnAddress?: boolean | "always";
   /** An SDP offer, in place of `address` and `fmtp`. The reply has the answer. */
   offer?: string;
 }
@@ -81,7 +81,14 @@ function unicast(lowestPort: 0 | 1): Check<string> {
 
 const fmtp = optional(text(0, 8192));
 const upstream = record({ ...legShape, address: unicast(1), fmtp, ssrc: optional(uint32) });
-const reach = { address: optional(unicast(1)), fmtp, learnAddress: optional(boolean), offer: optional(text(1, 65536)) };
+const learning: Check<boolean | "always"> = (value, key) =>
+  typeof value === "boolean" || value === "always" ? value : refuse(key, value, 'true or false, or "always"');
+const reach = {
+  address: optional(unicast(1)),
+  fmtp,
+  learnAddress: optional(learning),
+  offer: optional(text(1, 65536)),
+};
 const start = { ...COMMAND_SHAPES["call-start"], upstream: optional(upstream), chat: optional(boolean) };
 const join = { ...COMMAND_SHAPES.join, ...reach };
 

@@ -188,7 +188,7 @@ export class CallControl {
     const named = agreed?.address ?? address;
     if (!named && !old && !learnAddress)
       throw new InputError(`member ${ssrc} needs "address", "offer" or "learnAddress"`);
-    const place = named === undefined ? undefined : await this.locate(named, learnAddress);
+    const place = named === undefined ? undefined : await this.locate(named, Boolean(learnAddress));
 
     const keepsPlace = old && !place && !learnAddress;
     const leg: Leg = {
@@ -204,6 +204,7 @@ export class CallControl {
       relays: settings.nonControlling ?? old?.relays ?? false,
       talkers: old?.talkers ?? [],
       source: old?.source,
+      roams: keepsPlace && learnAddress === undefined ? old.roams : learnAddress === "always",
       guessed: keepsPlace ? old.guessed : false,
     };
     this.exchange.legs.check(leg, old);

@@ -17,6 +17,8 @@ export interface Leg {
   readonly to: Partial<Record<Traffic, Address>>;
   /** The kinds of packet whose address is yet to be learned. */
   readonly unlearned: Set<Traffic>;
+  /** It is followed to whatever address its packets come from. */
+  readonly roams?: boolean;
   /** Speech and floor control use one port. */
   readonly multiplexes: boolean;
   /** It is another function, which sends the speech of others. */
@@ -45,6 +47,8 @@ export interface Packet {
 export interface Origin {
   leg: Leg;
   side: Traffic;
+  /** The leg roams, and this is not where it was. */
+  hasMoved?: boolean;
 }
 
 export function addressesOf(endpoint?: Endpoint): Leg["to"] {
@@ -57,11 +61,19 @@ const keyOf = (ssrc: number | undefined, from?: Address): string => `${ssrc} ${f
 const hostKeyOf = (ssrc: number | undefined, at?: Address): string => `${ssrc} ${at?.host}`;
 const origin = (leg: Leg | undefined, side: Traffic): Origin | undefined => leg && { leg, side };
 
+/** A NAT may move one port and leave the other. */
+function forgetAddress({ to, unlearned }: Leg, side: Traffic, from: Address): void {
+  const keepsOther = to.speech?.host === from.host && to.speech.port !== to.floor?.port;
+  for (const traffic of keepsOther ? [side] : TRAFFIC) unlearned.add(traffic);
+}
+
 export class Legs {
   /** By SSRC and address. An address that is yet to be learned, or an SSRC that is not known, is left out of the key. */
   private readonly known = { speech: new Map<string, Leg>(), floor: new Map<string, Leg>() };
   /** By floor control's SSRC, which reports carry: with the speech port, or with the host while a port is in doubt. */
   private readonly reporting = new Map<string, Leg>();
+  /** By SSRC alone. */
+  private readonly roaming = { speech: new Map<number | undefined, Leg>(), floor: new Map<number | undefined, Leg>() };
   private readonly talking = new Map<string, Leg>();
   private readonly relaysAt = new Map<string, Set<Leg>>();
 
@@ -69,11 +81,11 @@ export class Legs {
   check(leg: Leg, old?: Leg): void {
     for (const traffic of TRAFFIC) {
       const key = this.keyFor(leg, traffic);
-      const other = key && this.known[traffic].get(key);
-      if (!other || other === old) continue;
-      const from = leg.unlearned.has(traffic)
-        ? "an address yet to be learned"
-        : formatAddress(leg.to[traffic] as Address);
+      const mayBeAnywhere = leg.roams || leg.unlearned.has(traffic);
+      const roamer = mayBeAnywhere ? this.roaming[traffic].get(leg.ssrcs[traffic]) : undefined;
+      const other = [key && this.known[traffic].get(key), roamer].find((found) => found && found !== old);
+      if (!other) continue;
+      const from = mayBeAnywhere ? "an address yet to be learned" : formatAddress(leg.to[traffic] as Address);
       throw new InputError(`call "${other.call}" has a peer with the same SSRC at ${from}; give each its own "ssrc"`);
     }
   }
@@ -82,6 +94,7 @@ export class Legs {
     for (const traffic of TRAFFIC) {
       const key = this.keyFor(leg, traffic);
       if (key) this.known[traffic].set(key, leg);
+      if (leg.roams) this.roaming[traffic].set(leg.ssrcs[traffic], leg);
     }
     for (const key of this.reportKeys(leg)) this.reporting.set(key, leg);
     if (!leg.relays || leg.unlearned.has("speech") || !leg.to.speech) return;
@@ -91,7 +104,10 @@ export class Legs {
   }
 
   remove(leg: Leg): void {
-    for (const traffic of TRAFFIC) this.known[traffic].delete(this.keyFor(leg, traffic) ?? "");
+    for (const traffic of TRAFFIC) {
+      this.known[traffic].delete(this.keyFor(leg, traffic) ?? "");
+      if (leg.roams) this.roaming[traffic].delete(leg.ssrcs[traffic]);
+    }
     for (const key of this.reportKeys(leg)) if (this.reporting.get(key) === leg) this.reporting.delete(key);
     const place = keyOf(undefined, leg.to.speech);
     this.relaysAt.get(place)?.delete(leg);
@@ -110,18 +126,20 @@ export class Legs {
   }
 
   identify(packet: Packet): Origin | undefined {
-    const { traffic, ssrc, from, isReport, port } = packet;
-    const leg = this.find(traffic, ssrc, from);
-    if (traffic === "speech") return origin(leg, traffic);
-    if (isReport && port !== "floor") return this.identifyReport(packet, leg);
-    const neighbour = leg ? undefined : this.reporting.get(hostKeyOf(ssrc, from));
-    return origin(neighbour?.guessed ? neighbour : leg, traffic);
+    return this.identifyByAddress(packet) ?? this.identifyRoamer(packet);
   }
 
   /** The first valid packet from each port settles its address. Until then, the other kind goes to the same host. */
-  learn({ leg, side }: Origin, { from, isReport, port }: Packet): void {
+  learn({ leg, side, hasMoved }: Origin, { from, isReport, port }: Packet): void {
     this.remove(leg);
     const { to, unlearned } = leg;
+    if (leg.roams && port === undefined) {
+      // On our one port, a peer's second port could not be told from a move. So it must multiplex too.
+      to.speech = to.floor = from;
+      unlearned.clear();
+      return this.add(leg);
+    }
+    if (hasMoved) forgetAddress(leg, side, from);
     if (leg.guessed) {
       // Of two ports in doubt, the other kind gets the one that this packet did not come from.
       const other = side === "floor" ? "speech" : "floor";
@@ -139,6 +157,20 @@ export class Legs {
     if (side === "floor") leg.guessed = isReport && port === undefined;
     unlearned.delete(side);
     this.add(leg);
+  }
+
+  private identifyByAddress(packet: Packet): Origin | undefined {
+    const { traffic, ssrc, from, isReport, port } = packet;
+    const leg = this.find(traffic, ssrc, from);
+    if (traffic === "speech") return origin(leg, traffic);
+    if (isReport && port !== "floor") return this.identifyReport(packet, leg);
+    const neighbour = leg ? undefined : this.reporting.get(hostKeyOf(ssrc, from));
+    return origin(neighbour?.guessed ? neighbour : leg, traffic);
+  }
+
+  private identifyRoamer({ traffic, ssrc, isReport, port }: Packet): Origin | undefined {
+    const leg = this.roaming[traffic].get(ssrc);
+    return leg && { leg, side: isReport && port === "speech" ? "speech" : traffic, hasMoved: true };
   }
 
   /** Where our one port takes both kinds, the latest report stands for floor control until other packets tell. */

@@ -138,7 +138,7 @@ class Server implements UdpServer {
     const plain = this.protection?.unprotect(datagram) ?? datagram;
     if (typeof plain === "string") return refuse(plain);
     const { leg, side } = origin;
-    const isInDoubt = leg.unlearned.has(side) || (side === "floor" && leg.guessed);
+    const isInDoubt = origin.hasMoved || leg.unlearned.has(side) || (side === "floor" && leg.guessed);
     if (isInDoubt && !this.learn(origin, packet, plain)) return;
     this.sockets?.noteArrival(leg, arrival);
     if (side !== traffic || isKeepAlive(plain)) return;
@@ -168,7 +168,7 @@ class Server implements UdpServer {
     const { leg, side: traffic } = origin;
     const address = formatAddress(packet.from);
     const isCorrection = !packet.isReport && leg.to[traffic]?.port !== packet.from.port;
-    const isNews = leg.unlearned.has(traffic) || isCorrection;
+    const isNews = origin.hasMoved || leg.unlearned.has(traffic) || isCorrection;
     this.legs.learn(origin, packet);
     if (isNews)
       this.options.onEvent?.({ event: "address-learned", call: leg.call, member: leg.peer, traffic, address });
