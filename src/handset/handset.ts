@@ -191,7 +191,10 @@ class RunningHandset implements Handset {
     return {
       run: (action) => this.life.run(action),
       tell: (event) => this.announcer.tell(event),
-      warn: (message) => this.announcer.warnRarely(message),
+      warn: (message) => {
+        if (this.life.isRunning) this.life.run(() => this.announcer.warnRarely(message));
+        else this.warn({ event: "warning", message });
+      },
       follow: (call, event) => this.board.follow(call, event),
       handled: (call, outcome) => this.board.handled(call, outcome),
       crossing: this.wiring.recordDatagram,

@@ -1,4 +1,4 @@
-import { execFileSync, spawn } from "node:child_process";
+import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -60,10 +60,7 @@ describeWith([...namespaceNeeds, ...["tc", "dumpcap", "tshark"].map(tool)], "wha
       [a, b].map((end) => end.link("group", ["239.1.2.3:5004"], { interface: "lan0" })),
     );
     const shape = (verb: string, rate: string) =>
-      execFileSync(a.through[0], [
-        ...a.through.slice(1),
-        ...`tc qdisc ${verb} dev lan0 root tbf rate ${rate} burst 200 limit 1mb`.split(" "),
-      ]);
+      a.run(...`tc qdisc ${verb} dev lan0 root tbf rate ${rate} burst 200 limit 1mb`.split(" "));
     await healthy(talker, listener);
     shape("add", "8bit");
     await talk(talker);

@@ -29,6 +29,7 @@ export interface ChannelHost {
   /** Runs an action as an input to the handset. */
   run(action: () => void): void;
   tell(event: HandsetEvent): void;
+  /** Also while the handset is opening. */
   warn(message: string): void;
   /** An event of one of the channel's calls. */
   follow(call: Call, event: CallEvent): void;
@@ -225,7 +226,7 @@ export class Channel {
       // The far end must learn our new address before it has anything to say.
       changed: () => host.run(() => this.keepAlive()),
       refused: () => host.run(() => this.watch.lose("nothing listens at the server's address")),
-      warn: (message) => host.run(() => host.warn(message)),
+      warn: host.warn,
       crossing: host.crossing,
     };
   }

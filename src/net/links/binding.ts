@@ -1,3 +1,4 @@
+import { networkInterfaces } from "node:os";
 import type { InputError } from "../../core/errors.js";
 import { formatAddress, sameAddress } from "../address.js";
 import { networkFault } from "../faults.js";
@@ -7,9 +8,12 @@ import type { Port, PortUser, Ports } from "./ports.js";
 
 export type Wanted = Record<Traffic, SocketOptions>;
 
-/** A membership is lost with its adapter, and one that is plugged in again has a new index. */
+/**
+ * A membership is lost with its adapter, and one that is plugged in again has a new index. Where the system tells no
+ * index, any change of the interfaces is a reason to join again.
+ */
 function identify({ local, group }: SocketOptions): string {
-  const joinedAt = group?.adapter?.index ?? `${group?.adapter?.name} ${group?.source}`;
+  const joinedAt = group && (group.adapter?.index ?? JSON.stringify(networkInterfaces()));
   return `${formatAddress(local)} ${joinedAt}`;
 }
 

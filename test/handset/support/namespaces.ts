@@ -22,6 +22,7 @@ export async function namespace() {
     through,
     ip: (...lines: string[]) => feed(["ip", "-batch", "-"], lines.join("\n")),
     nft: (script: string) => feed(["nft", "-f", "-"], script),
+    run: (...command: string[]) => feed(command, ""),
   };
 }
 

@@ -41,13 +41,14 @@ export async function host(wrapper: string[] = []) {
   }
   return { ...space, call, link };
 }
+type Namespace = Awaited<ReturnType<typeof namespace>>;
 export type Host = Awaited<ReturnType<typeof host>>;
 export type RemoteLink = Awaited<ReturnType<Host["link"]>>;
 
 export const twoHosts = () => Promise.all([host(), host()]);
 
 /** The interface `lanN` at both ends, with 10.0.N.x and fd0N::x, where x is 1 for `a` and 2 for `b`. */
-export function cable(a: Host, b: Host, n = 0) {
+export function cable(a: Namespace, b: Namespace, n = 0) {
   const name = `lan${n}`;
   a.ip(`link add name ${name} type veth peer name ${name} netns ${b.pid}`);
   [a, b].forEach((end, index) => {
