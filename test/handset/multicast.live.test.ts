@@ -88,9 +88,10 @@ describeWith(namespaceNeeds, "radios in network namespaces", () => {
       hosts.map((host, index) => radioProcess(`r${index}`, ["--group=[ff15::7]:5004", "--interface=air"], host)),
     );
     hosts[0].ip("link set air down");
-    talker.say("down");
-    expect((await talker.until({ event: "warning" })).message).toMatch(/^cannot send to \[ff15::7\]:5004: /);
+    expect((await talker.until({ event: "warning" })).message).toMatch(/^the interface "air" is not up/);
     hosts[0].ip("link set air up", "address add fd00::1/64 dev air nodad");
+    await talker.until({ event: "restored" });
+    talker.say("down");
     await listener.until({ event: "play" });
   });
 

@@ -34,7 +34,7 @@ async function listener(flags: string[], launch: Parameters<typeof radioProcess>
 async function after(change: () => unknown, radio: Radio, wanted: object) {
   const from = radio.events.length;
   change();
-  await soon(() => radio.matching(wanted, from)).not.toEqual([]);
+  await soon(() => radio.events.slice(from)).toContainEqual(expect.objectContaining(wanted));
   return radio.matching(wanted, from)[0];
 }
 
@@ -61,6 +61,7 @@ describeWith(namespaceNeeds, "a radio on a network that changes", () => {
     await after(() => b.ip("link set lan0 up"), talker, restored);
     expect(talker.matching({ event: "go-ahead" })).toEqual([]);
 
+    await far.until(restored);
     await after(() => a.ip("link del lan0"), far, lost);
     await after(() => cable(a, b), far, restored);
     await after(() => talker.say("down"), talker, { event: "go-ahead" });
