@@ -16,10 +16,11 @@ const settings = {
   emergencyButton: { type: "gpio", chip, line: EMERGENCY },
   transmitLine: { chip, line: TRANSMIT },
 };
-/** The guest has no journal, and its emulated processor is slow. */
+/** The guest has no journal, and its emulated processor is so slow that a talking radio would starve the agent. */
 const DROP_IN = `[Service]
 SupplementaryGroups=gpio
 StandardOutput=append:/run/radio.log
+Nice=5
 WatchdogSec=10
 TimeoutStopSec=90
 `;
@@ -152,20 +153,25 @@ describeWith([linuxGuest, tool("qemu-system-aarch64"), tool("cpio")], "a whole r
     await hears(...each("restored", HEADSET));
   });
 
-  step("field fault, the GPIO chip is replugged while idle: the same radio says so, and works again", async () => {
+  step("field fault, the GPIO chip is replugged while idle: it says so, and reopens its lines", async () => {
     await unplug(CHIP);
     await hears(...each("lost", CHIP));
     await plug(CHIP);
     await hears(...each("restored", CHIP));
-    await press();
+  });
+
+  step("feeds the watchdog while it is idle", async () => {
+    const lastFed = await property("WatchdogTimestampMonotonic");
+    await until(async () => (await property("WatchdogTimestampMonotonic")) !== lastFed);
     expect(await property("NRestarts")).toBe("0");
   });
 
   // Without its key the radio is not even started, so only ExecStopPost can turn the line off.
   step("field fault, a hung radio stays keyed: it is killed and unkeyed, though it cannot start again", async () => {
     const pid = await property("MainPID");
-    expect(await machine.pin(TRANSMIT)).toBe("high");
+    await press();
     await shell(`kill -STOP ${pid}; mv /etc/mcptt/group.key /etc/mcptt/away`);
+    expect(await machine.pin(TRANSMIT)).toBe("high");
     await transmitLineIs("low");
     expect(await shell("dmesg")).toContain("Watchdog timeout");
     await machine.drive(BUTTON, 1);
