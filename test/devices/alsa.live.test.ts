@@ -2,7 +2,7 @@ import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { afterEach, expect, it, onTestFinished, vi } from "vitest";
-import { openMicrophone, openSpeaker, soundSettings } from "../../src/handset/devices/index.js";
+import { microphoneSettings, openMicrophone, openSpeaker, soundSettings } from "../../src/handset/devices/index.js";
 import { scratchFolder } from "../support/cli.js";
 import { describeWith, tool } from "../support/needs.js";
 
@@ -19,11 +19,12 @@ const children = () =>
     .map(Number)
     .filter((pid) => /^a(play|record)/.test(readFileSync(`/proc/${pid}/comm`, "utf8")));
 
-async function microphone(settings) {
+async function microphone(settings, isWanted = true) {
   const [frames, failures] = [[], []];
   const listener = { frame: (samples) => frames.push(samples), fail: (error) => failures.push(error.message) };
-  const device = await openMicrophone(soundSettings({ stallMs: 10_000, ...settings }, ""), listener);
+  const device = await openMicrophone(microphoneSettings({ stallMs: 10_000, ...settings }, ""), listener);
   onTestFinished(() => device.close());
+  if (isWanted) device.want(true);
   return { device, frames, failures };
 }
 
@@ -49,13 +50,54 @@ describeWith([tool("aplay"), tool("arecord")], "ALSA", () => {
 
   it("records every sample from a file device", async () => {
     const folder = scratchFolder();
-    writeFileSync(join(folder, "said.raw"), bytesOf(framesTo(12)));
+    writeFileSync(join(folder, "said.raw"), bytesOf(framesTo(1000)));
     const pcm = `pcm.said { type file; slave.pcm { type null }; file "/dev/null"; infile "${folder}/said.raw" }`;
     writeFileSync(join(folder, "alsa.conf"), pcm);
     vi.stubEnv("ALSA_CONFIG_PATH", join(folder, "alsa.conf"));
     const { frames } = await microphone({ device: "said" });
     await until(() => frames.length >= 12);
-    expect(frames.slice(0, 12)).toEqual(framesTo(12));
+    const first = framesTo(1000).findIndex(([sample]) => sample === frames[0][0]);
+    expect(frames.slice(0, 12)).toEqual(framesTo(first + 12).slice(first));
+  });
+
+  it("gives no frames until they are wanted, and none afterwards", async () => {
+    const { device, frames } = await microphone({ device: "null" }, false);
+    await sleep(100);
+    expect(frames).toEqual([]);
+    device.want(true);
+    await until(() => frames.length > 0);
+    device.want(false);
+    frames.length = 0;
+    await sleep(100);
+    expect([frames, device.isLive]).toEqual([[], true]);
+  });
+
+  it("with whilePressed runs one arecord for each press, however fast they follow, and none between", async () => {
+    const { device, frames, failures } = await microphone({ device: "null", whilePressed: true }, false);
+    await until(() => children().length === 0);
+    for (const isWanted of [true, false, true, false, true]) {
+      device.want(isWanted);
+      expect(device.isLive).toBe(false);
+      await Promise.resolve();
+    }
+    await until(() => frames.length > 0);
+    expect([device.isLive, children().length]).toEqual([true, 1]);
+    device.want(false);
+    await until(() => children().length === 0);
+    expect(failures).toEqual([]);
+  });
+
+  it.each([false, true])("clips nothing while a speaker is slow to wake (closeAtRest %s)", async (closeAtRest) => {
+    const file = join(scratchFolder(), "played.raw");
+    const { device, failures } = await speaker({ device: `file:FILE=${file},FORMAT=raw`, closeAtRest });
+    await until(() => children().length === (closeAtRest ? 0 : 1));
+    const sleepers = children();
+    for (const pid of sleepers) process.kill(pid, "SIGSTOP");
+    // A second of speech comes before aplay has had its turn.
+    expect(framesTo(50).filter((frame) => device.play(frame))).toHaveLength(50);
+    for (const pid of sleepers) process.kill(pid, "SIGCONT");
+    await device.close();
+    expect([readFileSync(file).includes(bytesOf(framesTo(50))), failures]).toEqual([true, []]);
   });
 
   it("holds the null microphone to real time, so that it neither spins nor fills memory", async () => {
@@ -72,6 +114,7 @@ describeWith([tool("aplay"), tool("arecord")], "ALSA", () => {
   it("does not call an idle speaker stalled", async () => {
     const { device, failures } = await speaker({ device: "null", stallMs: 200 });
     await sleep(500);
+    device.check();
     expect([failures, device.play(frameOf(0))]).toEqual([[], true]);
   });
 
@@ -127,5 +170,39 @@ describeWith([tool("aplay"), tool("arecord")], "ALSA", () => {
     vi.stubEnv("PATH", scratchFolder());
     await expect(speaker({})).rejects.toThrow("aplay is not installed; install alsa-utils");
     await expect(microphone({})).rejects.toThrow("arecord is not installed; install alsa-utils");
+  });
+});
+
+describeWith([{ name: "Linux", present: process.platform === "linux" }], "a microphone with a clock", () => {
+  /** An arecord whose every sample is the number of its frame, and whose frame 0 was due at `start`. */
+  function standIn(start) {
+    const folder = scratchFolder();
+    const script = `#!${process.execPath}
+      const now = () => Math.floor((Date.now() - ${start}) / 20);
+      let next = now();
+      setInterval(() => {
+        for (; next < now(); next++) require("fs").writeSync(1, new Int16Array(320).fill(next));
+      }, 5);`;
+    writeFileSync(join(folder, "arecord"), script, { mode: 0o755 });
+    vi.stubEnv("PATH", folder);
+    onTestFinished(() => void vi.unstubAllEnvs());
+  }
+
+  it("drops old speech after a stall of the radio, and gives none from before a press", async () => {
+    const start = Date.now();
+    const frameNow = () => Math.floor((Date.now() - start) / 20);
+    standIn(start);
+    const { device, frames } = await microphone({}, false);
+    await sleep(1200);
+    const pressed = frameNow();
+    device.want(true);
+    await until(() => frames.length > 0);
+    expect(frames[0][0]).toBeGreaterThan(pressed - 25);
+
+    const stalled = frameNow();
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1200);
+    frames.length = 0;
+    await until(() => frames.length > 0);
+    expect(frames[0][0]).toBeGreaterThan(stalled + 25);
   });
 });

@@ -286,6 +286,7 @@ describeWith([linuxGuest, tool("qemu-system-aarch64"), tool("cpio")], "on a real
         await call("speaker", "speaker", output);
         await call("hum", "speaker");
         await call("microphone", "microphone", input);
+        await call("want", "microphone", true);
         await hearsSound();
         await expect(call("microphone", "other", input)).rejects.toThrow(/busy; stop the/);
         await unplug();

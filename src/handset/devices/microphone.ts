@@ -1,7 +1,7 @@
 import type { InputError } from "../../core/errors.js";
 import { OPENING_MS } from "./alsa.js";
 import { Recorder } from "./recorder.js";
-import type { CardSettings } from "./settings.js";
+import type { MicrophoneSettings } from "./settings.js";
 
 export interface MicrophoneListener {
   /** 20 ms at 16 kHz, yours to keep. Frames come at the sound card's pace while they are wanted. */
@@ -20,15 +20,13 @@ export interface Microphone {
   close(): void;
 }
 
-type Settings = CardSettings & { whilePressed?: boolean };
-
 class AlsaMicrophone implements Microphone {
   private recorder: Recorder;
   private state: "opening" | "live" | "resting" | "waking" | "closed" = "opening";
   private failure: InputError | undefined;
 
   constructor(
-    private readonly settings: Settings,
+    private readonly settings: MicrophoneSettings,
     private readonly listener: MicrophoneListener,
     private readonly opening: { resolve(microphone: Microphone): void; reject(error: InputError): void },
   ) {
@@ -70,9 +68,9 @@ class AlsaMicrophone implements Microphone {
   private hear(samples: Int16Array): void {
     const wasOpening = this.state === "opening";
     this.state = "live";
-    if (wasOpening) this.opening.resolve(this);
-    if (wasOpening && this.settings.whilePressed) this.want(false);
-    else this.listener.frame(samples);
+    if (!wasOpening) return this.listener.frame(samples);
+    this.want(false);
+    this.opening.resolve(this);
   }
 
   private fail(error: InputError): void {
@@ -84,7 +82,7 @@ class AlsaMicrophone implements Microphone {
   }
 }
 
-/** Resolves once sound has arrived, or rejects with an InputError that says how to mend the fault. */
-export function openMicrophone(settings: Settings, listener: MicrophoneListener): Promise<Microphone> {
+/** Resolves once sound has arrived, or rejects with an InputError that says how to mend it. It starts unwanted. */
+export function openMicrophone(settings: MicrophoneSettings, listener: MicrophoneListener): Promise<Microphone> {
   return new Promise((resolve, reject) => new AlsaMicrophone(settings, listener, { resolve, reject }));
 }
