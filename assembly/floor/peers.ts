@@ -16,11 +16,11 @@ export class Peer {
   leastPriority: u8;
   mostPriority: u16;
 
-  @inline get leastRank(): u32 {
+  get leastRank(): u32 {
     return rankOf(this.callType, this.leastPriority);
   }
 
-  @inline get mostRank(): u32 {
+  get mostRank(): u32 {
     return rankOf(this.callType, this.mostPriority);
   }
 }

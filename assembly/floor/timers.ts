@@ -17,7 +17,7 @@ export class Timers {
     return offsetof<Timers>() + (count << 2);
   }
 
-  @inline start(timer: i32, deadline: u32): void {
+  start(timer: i32, deadline: u32): void {
     this.running |= 1 << timer;
     this.knowsFirstDue = 0;
     store<u32>(changetype<usize>(this) + (timer << 2), deadline, offsetof<Timers>());

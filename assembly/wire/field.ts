@@ -77,6 +77,12 @@ export function meaningOf(id: u32): FieldId {
   return (octet(head, 1) & 1) != 0;
 }
 
+/** In either form, the count leaves room for the participant type and for whole references. */
+@inline function isWholeTrackInfo(head: u32): bool {
+  const length = octet(head, 1);
+  return hasShortLength(head) ? (length & 3) == 1 : (length & 3) == 2 && octet(head, 3) + 2 <= length;
+}
+
 /** The bytes of a field up to the end of its value, without the zeros. */
 @inline export function unpaddedSize(id: FieldId, head: u32): usize {
   const length = octet(head, 1);
@@ -115,8 +121,13 @@ export function entryLength(list: FieldId, firstOctet: u32): i32 {
 /** checkValue's answer for a field that is sound, but that we cannot read. */
 export const NOT_UNDERSTOOD = 0;
 
-/** The length, count and entry of a list in one word. A message full of these would be the costliest to walk. */
-const ONE_EMPTY_ENTRY: u32 = 2 | (1 << 8);
+/** A list in one word has room for an entry's first octet only. A message of these would be the costliest to walk. */
+@inline function checkOneWordList(id: FieldId, length: u32, count: u32, firstOctet: u32): i32 {
+  if (count == 0) return Status.Ok;
+  if (count >= length) return Status.BadList;
+  if (firstOctet == 0) return Status.Ok;
+  return id == FieldId.Locations && firstOctet > LAST_LOCATION_TYPE ? NOT_UNDERSTOOD : Status.BadList;
+}
 
 /** Walks the `count` entries of a list of texts or locations, whose value ends at `end`. */
 @inline function checkEntries(id: FieldId, field: usize, count: u32, end: usize): i32 {
@@ -134,24 +145,27 @@ const ONE_EMPTY_ENTRY: u32 = 2 | (1 << 8);
   return Status.Ok;
 }
 
+@inline function checkList(id: FieldId, head: u32, field: usize): i32 {
+  const length = octet(head, 1);
+  const count = octet(head, 2);
+  if (length == 0) return Status.BadFieldLength;
+  // Senders put from none to three spare octets between the count and the SSRCs.
+  if (id == FieldId.Ssrcs) return (length - 1) >> 2 == count ? Status.Ok : Status.BadList;
+  if (length <= 2) return checkOneWordList(id, length, count, octet(head, 3));
+  return checkEntries(id, field, count, field + 2 + length);
+}
+
 /** Checks a value that lies inside its message: Status.Ok, NOT_UNDERSTOOD or a fault. After this no reader can fail. */
 @inline export function checkValue(id: FieldId, head: u32, field: usize): i32 {
   const length = octet(head, 1);
-  const first = octet(head, 2);
-  if (isOneOf(id, LISTS)) {
-    if (length == 0) return Status.BadFieldLength;
-    // Senders put from none to three spare octets between the count and the SSRCs.
-    if (id == FieldId.Ssrcs) return (length - 1) >> 2 == first ? Status.Ok : Status.BadList;
-    if (head >> 8 == ONE_EMPTY_ENTRY) return Status.Ok;
-    return checkEntries(id, field, first, field + 2 + length);
-  }
-  if (id == FieldId.Unknown) return NOT_UNDERSTOOD;
   let fits: bool;
-  if (id == FieldId.TrackInfo) fits = (length & 3) == 1 || ((length & 3) == 2 && referencesOffset(head) <= 2 + length);
-  else if (id == FieldId.Location)
-    fits = length > 0 && inline.always(entryLength(FieldId.Locations, first)) < i32(length);
+  if (isOneOf(id, TEXTS | TWO_OCTETS)) fits = length == 2 || isOneOf(id, TEXTS);
+  else if (id == FieldId.TrackInfo) fits = isWholeTrackInfo(head);
+  else if (isOneOf(id, LISTS)) return checkList(id, head, field);
+  else if (id == FieldId.RejectCause) fits = length >= 2;
+  else if (id == FieldId.Unknown) return NOT_UNDERSTOOD;
   else if (id == FieldId.Ssrc) fits = length == SSRC_LENGTH;
-  else fits = length == 2 || isOneOf(id, length > 2 ? TEXTS | (1 << FieldId.RejectCause) : TEXTS);
+  else fits = length > 0 && inline.always(entryLength(FieldId.Locations, octet(head, 2))) < i32(length);
   return fits ? Status.Ok : Status.BadFieldLength;
 }
 

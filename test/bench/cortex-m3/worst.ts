@@ -73,7 +73,7 @@ export interface Scope {
 
 export const EVERYTHING: Scope = { breadth: 4, states: /./, fillers: /./ };
 /** Where the whole search finds the costliest inputs. */
-export const SHORTLIST: Scope = { breadth: 1, states: /^talking with a full queue$/, fillers: / (14|16|70)/ };
+export const SHORTLIST: Scope = { breadth: 1, states: /^talking with a full queue$/, fillers: / (13|14|16|70|72)/ };
 
 /** Returns the costliest first. */
 export async function searchWorst(meter: Meter, { breadth, states, fillers }: Scope): Promise<Finding[]> {
