@@ -38,12 +38,13 @@ export function radioSet(address: usize, key: Setting, value: u32): Status {
   return status;
 }
 
-/** Starts on an input. Returns true if a timer was due, and fired instead. */
+/** Returns true if a timer was due, and fired instead of the input. Otherwise it changes nothing. */
 function timerFires(radio: Session, now: u32): bool {
-  radio.now = now;
   const timer = radio.timers.expire(now);
-  if (timer != NO_TIMER) dispatch(radio, FIRST_TIMER + timer, 0);
-  return timer != NO_TIMER;
+  if (timer == NO_TIMER) return false;
+  radio.now = now;
+  dispatch(radio, FIRST_TIMER + timer, 0);
+  return true;
 }
 
 @inline function checkInput(input: Input, value: u32): Status {
@@ -58,6 +59,7 @@ export function radioInput(address: usize, now: u32, input: Input, value: u32): 
   const status = checkInput(input, value);
   if (status != Status.Ok) return status;
   if (timerFires(radio, now)) return Status.TimerFired;
+  radio.now = now;
   if (input == Input.Media && hearSameTalker(radio, value)) return Status.Ok;
   radio.turn.mediaPasses = false;
   takeInput(radio, input, value);
@@ -78,6 +80,7 @@ export function radioReceive(address: usize, now: u32, datagram: usize, length: 
   const spare = changetype<Message>(radio.outbox.free);
   const used = isChecked ? decodeMessage(message, datagram, length) : decodeFirst(message, spare, datagram, length);
   if (used < 0) return used;
+  radio.now = now;
   radio.restLength = length - used;
   radio.rest = radio.restLength ? datagram + used : 0;
   if (message.type != MessageType.None) dispatch(radio, FIRST_MESSAGE + message.type, message.ssrc);

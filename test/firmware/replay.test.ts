@@ -48,6 +48,7 @@ describeWith(firmwareTools, "the firmware gives the same output as V8", () => {
       "time-over",
       "ssrc-collision",
       "dropped",
+      "talker-call-type",
     ];
     expect([...seen]).toEqual(expect.arrayContaining(rare));
   });

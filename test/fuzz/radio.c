@@ -8,7 +8,7 @@
 MCPTT_RADIO_EXPORTS(BIND)
 
 static uint32_t radio, size;
-static int transmitting;
+static int transmitting, has_talker;
 static uint8_t before[1 << 17];
 
 static void begin_call(void) {
@@ -38,6 +38,10 @@ static void drain(int32_t result) {
       check_sent(bytes, length);
     }
     if (kind == MCPTT_OUTPUT_STATE) states_reached |= 1u << value;
+    if (kind == MCPTT_OUTPUT_TALKER) has_talker = 1;
+    if (kind == MCPTT_OUTPUT_TALKER_FINISHED) has_talker = 0;
+    if (kind == MCPTT_OUTPUT_TALKER_CALL_TYPE) REQUIRE(has_talker && value <= MCPTT_CALL_TYPE_EMERGENCY);
+    if (kind == MCPTT_OUTPUT_DENIED) REQUIRE(value != MCPTT_DENY_CAUSE_CANNOT_SEND);
     if (kind == MCPTT_OUTPUT_GO_AHEAD) transmitting = 1;
     if (kind == MCPTT_OUTPUT_STOP_TRANSMITTING) transmitting = 0;
   }
@@ -85,7 +89,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t length) {
   radio = claim(size = radioSize(&core, capacity));
   own_user = byte();
   REQUIRE(radioInit(&core, radio, capacity, 1, text, choose_user(own_user)) == MCPTT_STATUS_OK);
-  transmitting = 0;
+  transmitting = has_talker = 0;
   input(MCPTT_INPUT_CALL_START, below(16));
   while (choices_left) {
     const uint32_t step = below(32);

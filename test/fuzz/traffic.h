@@ -53,22 +53,39 @@ static uint32_t compose_field(uint32_t at) {
   return end > 0 ? (uint32_t)end : at;
 }
 
-/* A Floor Request that may be queued, from one of 64 users. */
+/* From one of 64 users, mostly a Floor Request that may be queued. With a number, it comes in the middle of a turn. */
 static uint32_t compose_request(void) {
-  const uint32_t user = below(64), indicator = MCPTT_INDICATOR_NORMAL | MCPTT_INDICATOR_QUEUEING;
+  static const uint8_t types[] = {MCPTT_MESSAGE_TYPE_REQUEST, MCPTT_MESSAGE_TYPE_REQUEST, MCPTT_MESSAGE_TYPE_TAKEN,
+                                  MCPTT_MESSAGE_TYPE_QUEUE_POSITION_REQUEST};
+  const uint32_t choice = byte(), user = choice % 64, how = choice < 128 ? 0 : byte();
+  const uint32_t call_type = how & 4 ? MCPTT_INDICATOR_EMERGENCY : MCPTT_INDICATOR_NORMAL;
   uint32_t at = writeField(&core, draft + MCPTT_LIMIT_HEADER, MCPTT_FIELD_ID_USER_ID, 0, text, choose_user(user));
-  at = writeField(&core, at, MCPTT_FIELD_ID_FLOOR_INDICATOR, indicator, 0, 0);
-  return writeHeader(&core, draft, at, MCPTT_MESSAGE_TYPE_REQUEST, 2 + user);
+  at = writeField(&core, at, MCPTT_FIELD_ID_FLOOR_INDICATOR, call_type | (how & 8 ? 0 : MCPTT_INDICATOR_QUEUEING), 0, 0);
+  if (how & 16) at = writeField(&core, at, MCPTT_FIELD_ID_SEQUENCE_NUMBER, number() & 0xffff, 0, 0);
+  return writeHeader(&core, draft, at, types[how % COUNT(types)], 2 + user);
 }
 
-/* What an arbitrator may say to a request of `own_user`. */
+/* What an arbitrator or a witness may say to a request of `own_user`. */
 static uint32_t compose_answer(void) {
-  static const uint8_t types[] = {MCPTT_MESSAGE_TYPE_GRANTED, MCPTT_MESSAGE_TYPE_QUEUE_POSITION_INFO};
-  const uint32_t type = types[below(COUNT(types))];
-  const uint32_t id = type == MCPTT_MESSAGE_TYPE_GRANTED ? MCPTT_FIELD_ID_USER_ID : MCPTT_FIELD_ID_QUEUED_USER_ID;
-  uint32_t at = writeField(&core, draft + MCPTT_LIMIT_HEADER, id, 0, text, choose_user(own_user));
-  at = writeField(&core, at, MCPTT_FIELD_ID_QUEUE_INFO, 1 << 8, 0, 0);
-  return writeHeader(&core, draft, at, type, 2);
+  static const char phrase[] = "out of range";
+  static const struct {
+    uint8_t type, id, position, ssrc;
+  } answers[] = {
+      {MCPTT_MESSAGE_TYPE_GRANTED, MCPTT_FIELD_ID_USER_ID, 1, 2},
+      {MCPTT_MESSAGE_TYPE_QUEUE_POSITION_INFO, MCPTT_FIELD_ID_QUEUED_USER_ID, 1, 2},
+      {MCPTT_MESSAGE_TYPE_QUEUE_POSITION_INFO, MCPTT_FIELD_ID_QUEUED_USER_ID, MCPTT_QUEUE_POSITION_UNDISCLOSED, 3},
+      {MCPTT_MESSAGE_TYPE_DENY, MCPTT_FIELD_ID_USER_ID, 0, 3},
+  };
+  const uint32_t how = byte(), which = how % COUNT(answers);
+  uint32_t at = writeField(&core, draft + MCPTT_LIMIT_HEADER, answers[which].id, 0, text, choose_user(own_user));
+  if (answers[which].position) {
+    at = writeField(&core, at, MCPTT_FIELD_ID_QUEUE_INFO, answers[which].position << 8, 0, 0);
+  } else {
+    memcpy(memory + text, phrase, strlen(phrase));
+    at = writeField(&core, at, MCPTT_FIELD_ID_REJECT_CAUSE, MCPTT_DENY_CAUSE_FLOOR_TAKEN, text, strlen(phrase));
+  }
+  if (how & 4) at = writeField(&core, at, MCPTT_FIELD_ID_FLOOR_INDICATOR, MCPTT_INDICATOR_EMERGENCY, 0, 0);
+  return writeHeader(&core, draft, at, answers[which].type, answers[which].ssrc);
 }
 
 /* A well-formed message, the last one sent as if from another, or any bytes; and sometimes several of these. */

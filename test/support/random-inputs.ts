@@ -39,8 +39,11 @@ const message = fc.record(
     ackRequired: fc.boolean(),
     floorIndicator: fc.constantFrom(0x8400, 0x8400, 0x8600, 0x1400),
     grantedSsrc: ssrc,
-    rejectCause: fc.nat(7),
-    queuePosition: fc.constantFrom(1, 2, 254),
+    rejectCause: fc.oneof(fc.constant(1), fc.nat(7)),
+    // With these, a message is a witness's answer, a challenge or an enquiry.
+    rejectPhrase: fc.constant("out of range"),
+    queuePosition: fc.constantFrom(1, 2, 254, 255),
+    sequenceNumber: fc.constantFrom(undefined, undefined, 0, 100, 0xffff),
     duration: fc.nat(3),
     queue: fc.array(fc.record({ ssrc, userId, priority: fc.nat(3) }), { maxLength: 3 }),
   },

@@ -52,8 +52,8 @@ export function tellTalker(radio: Session, ssrc: u32, peer: Peer): void {
   announceCallType(radio, peer.callType, caller.bytes, nameLength);
 }
 
-/** The talker's urgent request may arrive after its speech. */
-export function tellIfTalkerIsUrgent(radio: Session, sender: u32): void {
-  const peer = peerOf(radio, sender);
-  if (isArbitrator(radio, sender) && peer.leastRank > radio.facts.talkerRank) tellTalker(radio, sender, peer);
+/** A message may show the talker's rank after its speech has begun, and further speech does not look it up again. */
+export function keepTalkerRank(radio: Session): void {
+  const talker = radio.playing;
+  if (radio.isPlaying && isArbitrator(radio, talker)) tellTalker(radio, talker, peerOf(radio, talker));
 }

@@ -10,7 +10,7 @@ import { sendPositionInfo } from "../messages";
 import { handle as standard } from "../participant";
 import { findSender } from "../queueing";
 import { askAgainInEmergency, askOrTakeFloor, beginRequest, deferOnlyOnIdleFloor, hearAnswer } from "./asking";
-import { tellIfTalkerIsUrgent } from "./ear";
+import { keepTalkerRank } from "./ear";
 import { hasOffer, isLateMedia, isWaiting, learn } from "./knowledge";
 import { hearFloorTaken, hearGrant, hearSpeech } from "./listening";
 import { sendTakenAgain } from "./messages";
@@ -148,8 +148,6 @@ function handingOver(radio: Session, on: On, sender: u32): void {
 function witnessing(radio: Session, on: On, sender: u32): void {
   switch (on) {
     case On.Request:
-      tellIfTalkerIsUrgent(radio, sender);
-      return awaitAnswerTo(radio, sender);
     case On.PositionRequest:
       return awaitAnswerTo(radio, sender);
     case On.Granted:
@@ -171,6 +169,7 @@ function hearOwnSsrc(radio: Session, on: On): void {
 /** What follows from the state that a transition has led to, be it the standard's or ours. */
 function settle(radio: Session, on: On, before: State): void {
   const facts = radio.facts;
+  if (on != On.Media) keepTalkerRank(radio);
   if (radio.state == State.Silence && facts.hasClaim) request(radio);
   if (radio.state == State.HasPermission) {
     if (before != State.HasPermission) beginTurn(radio, before);
