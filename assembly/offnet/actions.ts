@@ -10,13 +10,14 @@ import {
   stopPlaying,
 } from "../session/listener";
 import { Session } from "../session/session";
+import { Timer } from "../session/settings";
 import { sendGranted, sendRelease, sendRequest } from "./messages";
 import { dequeueSender, storeSender } from "./queueing";
 
-/** Enters a state in which another radio arbitrates. Of the timers, only T203 runs on. */
+/** Enters a state in which another radio arbitrates. T203 runs on, and so does the answer that we owe as a witness. */
 export function follow(radio: Session, state: State): void {
   radio.queue.length = 0;
-  radio.enter(state, 1 << Setting.T203);
+  radio.enter(state, (1 << Setting.T203) | (1 << Timer.Witness));
 }
 
 export function setArbitrator(radio: Session, ssrc: u32): void {

@@ -42,13 +42,19 @@ function hasWaitedEnough(radio: Session): bool {
   return radio.since(radio.facts.requestStartedAt) >= 2 * radio.setting(Setting.T901);
 }
 
+/** The floor was granted lately. On a slow link the grantee talks long before we hear it. An emergency cannot wait. */
+function expectsGrantee(radio: Session): bool {
+  if (radio.callType != CallType.Normal) return false;
+  return isBetweenTalkers(radio) && radio.isWithin(Setting.T903, radio.facts.talkerHeardAt);
+}
+
 /** While someone talks, the floor is not idle however often we ask. */
 export function askOrTakeFloor(radio: Session): void {
   if (hasWaitedEnough(radio)) {
     sendTaken(radio);
     return takeFloor(radio);
   }
-  if (knowsFloorTaken(radio)) radio.transmissions = 0;
+  if (knowsFloorTaken(radio) || expectsGrantee(radio)) radio.transmissions = 0;
   standard(radio, On.T201, 0);
 }
 

@@ -78,11 +78,12 @@ function isDrownedOut(radio: Session): bool {
 
 /**
  * On a slow link two radios can each take the floor, and then each refuse the other's last requests. So that they do
- * not both yield, the larger SSRC lets as many refusals pass as it sent requests.
+ * not both yield, the smaller SSRC lets as many refusals pass as it sent requests. It is also the one that judges
+ * challenges, and on such a link finds for itself, since the rival's seniority is old when it arrives.
  */
 function mayHaveCrossed(radio: Session, sender: u32): bool {
   const facts = radio.facts;
-  return sender == facts.refused && sender < radio.ssrc && facts.crossedRefusals++ < radio.setting(Setting.C201);
+  return sender == facts.refused && sender > radio.ssrc && facts.crossedRefusals++ < radio.setting(Setting.C201);
 }
 
 /** A standard-only radio that hands over denies even an emergency. So a lower rival must be heard to talk on first. */

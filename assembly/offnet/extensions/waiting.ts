@@ -1,6 +1,6 @@
 // The rules of a radio that waits for the floor: it is queued, or has a claim.
 
-import { Output, QueuePosition, Setting, State } from "../../abi";
+import { CallType, Output, QueuePosition, Setting, State } from "../../abi";
 import { Session } from "../../session/session";
 import { Timer } from "../../session/settings";
 import { On } from "../../session/trigger";
@@ -87,6 +87,8 @@ export function watchTalker(radio: Session): void {
 
 /** Once we wait on hearsay, a witness's answer to anyone will do, so that a crowd probes no more than one radio. */
 function hearWitness(radio: Session): void {
+  // A probe shows no call type, so a witness that missed our request may answer even an emergency.
+  if (radio.callType != CallType.Normal) return;
   if (hearsTalker(radio) || !(radio.facts.isVouchedFor || isForMe(radio))) return;
   waitOnHearsay(radio);
   tellPositionIfNews(radio, radio.facts.position);

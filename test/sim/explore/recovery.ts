@@ -1,7 +1,7 @@
 // What must become of a state on a loss-free channel. The users stay as they are, until only a hidden talker's
 // release can serve a radio that waits.
 
-import { CallType, MessageType, State } from "../../../assembly/abi.js";
+import { CallType, MessageType, QueuePosition, State } from "../../../assembly/abi.js";
 import { type Bench, Violation } from "./bench.js";
 import { RADIOS, ssrcOf } from "./casts.js";
 import { Channel, DELAY, FRAME } from "./channel.js";
@@ -178,7 +178,7 @@ function heldRadioIsServed(channel: Channel): Rule {
   let owed: number[] = [];
   let busyAt = 0;
   return () => {
-    for (const { type, user } of channel.arrived) if (type === MessageType.QueuePositionInfo) answered.add(user);
+    for (const { position, user } of channel.arrived) if (position === QueuePosition.Undisclosed) answered.add(user);
     for (const radio of owed) {
       const limit = channel.isOurs(radio) && answered.has(radio) ? PATIENCE : T203 + PATIENCE;
       if (channel.time - busyAt > limit) throw new Violation("a held radio is not served when the talker stops");
