@@ -25,6 +25,8 @@ export class Facts {
   urgentRequestAt: u32;
   /** `asker` asked. */
   askerHeardAt: u32;
+  /** A second talker's speech gave us cause to ask who talks. */
+  secondTalkerAt: u32;
   /** Anyone asked who talks, we included. */
   enquiredAt: u32;
   /** Any witness answered, we included. */

@@ -99,9 +99,21 @@ describe("a mayday", () => {
   });
 
   it("stops a normal talker of ours, who would otherwise believe that it is heard", () => {
-    const call = inLine({ c: emergency, events: presses });
-    expect(call.talkers).toEqual(["c"]);
-    expect(call.history.first("a", { event: "overridden" }) - PRESS).toBeLessThan(300);
+    for (const seed of seeds(30)) {
+      const call = inLine({ seed, c: emergency, events: [{ ...presses[0], spread: 20 }, presses[1]] });
+      expect(call.talkers).toEqual(["c"]);
+      expect(call.history.first("a", { event: "overridden" }) - PRESS).toBeLessThan(300);
+    }
+  });
+
+  it("does not stop the next talker, when B has missed its end", () => {
+    const lose = { at: 1999, do: "cut", radios: "c", to: "b" };
+    const call = inLine({
+      range: { line: 2 },
+      c: emergency,
+      events: [press(PRESS, "c", 1000), press(1500, "a"), lose],
+    });
+    expect(told(call, "a", "go-ahead", "overridden")).toMatchObject([{ event: "go-ahead" }]);
   });
 
   it("is never held back by a witness, even behind another emergency", () => {

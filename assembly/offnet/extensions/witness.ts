@@ -110,13 +110,19 @@ export function answerForTalker(radio: Session): void {
 /** We hear two talkers. A probe makes ours say who they are, in case we missed a mayday's messages. */
 export function enquireSoon(radio: Session): void {
   if (radio.timers.isRunning(Timer.Enquiry) || radio.isWithin(Setting.T901, radio.facts.enquiredAt)) return;
+  radio.facts.secondTalkerAt = radio.now;
   radio.startFor(Timer.Enquiry, drawDelay(radio));
+}
+
+/** Otherwise the one that we follow may have stopped, and we have missed its release. */
+function hearsBothTalkers(radio: Session): bool {
+  return radio.since(radio.facts.talkerHeardAt) < radio.since(radio.facts.secondTalkerAt);
 }
 
 /** A talker that we mute for a higher rank must not believe that it is heard. An urgent one is never stopped. */
 export function tellDrownedOut(radio: Session, peer: Peer): void {
   if (!radio.facts.isEnquirer || peer.callType != u8(CallType.Normal)) return;
-  if (!isOutrankedByTalker(radio, peer)) return;
+  if (!isOutrankedByTalker(radio, peer) || !hearsBothTalkers(radio)) return;
   radio.timers.stop(Timer.Witness);
   storeSender(radio, radio.facts.asker);
   sendDrownedOut(radio, radio.facts.asker);
