@@ -1,10 +1,11 @@
 // One radio on the bench. Each action returns what came of it in words, so that a spec reads "send, expect".
 
-import { DenyCause, Input, Output, Setting, Status } from "../../assembly/abi";
+import { DenyCause, Input, MessageRecord, Output, Setting, Status } from "../../assembly/abi";
 import { OutputEntry } from "../../assembly/floor/outbox";
 import { radioInit, radioInput, radioOutput, radioReceive, radioSet, radioSize, radioWait } from "../../assembly/radio";
 import { Session } from "../../assembly/session/session";
 import { TIMER_COUNT } from "../../assembly/session/settings";
+import { Message, decodeMessage } from "../../assembly/wire/message";
 import { Packet, userOf, wordMessage } from "./packet";
 
 /** The SSRC of the radio under test, between those of the others. */
@@ -76,6 +77,8 @@ function wordOutput(output: OutputEntry): string {
 export class Bench {
   /** Starts close to the wrap of the clock, so that most specs cross it. */
   now: u32 = u32.MAX_VALUE - 100;
+  /** For the fields that the words leave out. Its texts last until the next input. */
+  readonly lastSent: Message = changetype<Message>(heap.alloc(MessageRecord.Size));
   private readonly address: usize;
 
   /** Priority 1, and only the standard's transitions unless `extended`. */
@@ -143,7 +146,11 @@ export class Bench {
 
   private drain(words: string[]): string[] {
     let output: usize;
-    while ((output = radioOutput(this.address))) words.push(wordOutput(changetype<OutputEntry>(output)));
+    while ((output = radioOutput(this.address))) {
+      const entry = changetype<OutputEntry>(output);
+      if (entry.kind == Output.Send) decodeMessage(this.lastSent, entry.bytes, entry.length);
+      words.push(wordOutput(entry));
+    }
     return words;
   }
 }

@@ -25,9 +25,10 @@ export class Packet {
     return this;
   }
 
-  text(id: FieldId, text: string): Packet {
+  /** A Reject Cause has a number before its text. */
+  text(id: FieldId, text: string, number: u32 = 0): Packet {
     const bytes = String.UTF8.encode(text);
-    this.end = writeField(this.end, id, 0, changetype<usize>(bytes), bytes.byteLength);
+    this.end = writeField(this.end, id, number, changetype<usize>(bytes), bytes.byteLength);
     return this;
   }
 
