@@ -4,7 +4,7 @@ import { expect, it } from "vitest";
 import { SHIFT, SHIFT_CHANNELS } from "../../src/lab/sim/built-in.js";
 import { checkScenario } from "../../src/lab/sim/scenario.js";
 import { measureShift } from "../../src/lab/sim/shift.js";
-import { core } from "./support.js";
+import { core, press, run } from "./support.js";
 
 const seed = Number(process.env.SEED ?? 24380);
 const crew = (...places: number[]) => places.map((place) => `crew-${place}`);
@@ -27,4 +27,21 @@ it.each([
   expect(shift.played).toBeGreaterThanOrEqual(played);
   expect(shift.cutOffs).toBeLessThanOrEqual(2.5);
   expect(shift.turnsKept).toBeGreaterThanOrEqual(0.9);
+});
+
+// Radios that press within the delay must collide. The hand-overs in between must not.
+it("a delay of 500 ms cuts off under 12 turns in 100, and plays 98.5 % of the speech", () => {
+  const scenario = checkScenario({ version: 1, seed, ...SHIFT, channel: { delay: 500 } }, "");
+  const { shift } = measureShift(core, scenario, 1);
+  expect(shift.cutOffs).toBeLessThan(12);
+  expect(shift.played).toBeGreaterThan(0.985);
+});
+
+it("late witnesses do not make a talker drop its queue", () => {
+  const events = [press(0, "crew-1", 6000), press(1500, "crew-2"), press(2500, "crew-3")];
+  const call = { duration: 7000, channel: { delay: 500 }, radios: [{ name: "crew", count: 4 }], events };
+  for (let trial = 0; trial < 10; trial++) {
+    const { history, talkers } = run({ ...call, seed: seed + trial });
+    expect([talkers, history.first("crew-2", { event: "go-ahead" })]).toEqual([["crew-2"], 6500]);
+  }
 });

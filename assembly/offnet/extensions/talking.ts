@@ -51,11 +51,16 @@ export function noteOutOfReach(radio: Session): void {
   if (queued && isFromWitness(radio) && !radio.isWithin(Setting.T902, queued.heardAt)) queued.isAway = 1;
 }
 
+/** A radio that cannot hear us goes on probing, and witnesses go on answering. On a slow link they were only late. */
+function isOutOfReach(radio: Session, queued: Requester): bool {
+  return queued.isAway != 0 && radio.isWithin(Setting.T903, radio.facts.witnessedAt);
+}
+
 /** Those out of our reach keep their places for the next talker. If all are, they will ask again by themselves. */
 export function handOverWithinReach(radio: Session): void {
   const queue = radio.queue;
   let index = 0;
-  while (index < queue.length && queue.at(index).isAway) index++;
+  while (index < queue.length && isOutOfReach(radio, queue.at(index))) index++;
   if (index < queue.length) queue.putFirst(index);
   else queue.length = 0;
   handOver(radio);
