@@ -97,6 +97,12 @@ describe("early repeats", () => {
     expect(press(takeTurn(takeTurn(measured(), 400), 400)).timers).toBe(NO_EARLY_REPEAT);
     expect(press(takeTurn(takeTurn(takeTurn(measured(), 400), 400), 400)).timers).toBe("T101=1000 early-repeat=700");
   });
+
+  it("a release is repeated even while another talks", () => {
+    const radio = letGoAfterGrant(measured());
+    radio.media(1);
+    expect(radio.wait(220)).toBe("Release, Release");
+  });
 });
 
 describe("the round trip", () => {
@@ -150,5 +156,18 @@ describe("the first press of a call", () => {
 
   it("the greeting gets one chance", () => {
     expect(press(takeTurn(greetedAfter(30), 400)).timers).toBe(NO_EARLY_REPEAT);
+  });
+
+  it("a repeated Floor Idle is no greeting", () => {
+    const radio = greetedAfter(30);
+    radio.wait(1000);
+    radio.hear(idle());
+    expect(press(radio).timers).toBe("T101=1000 early-repeat=190");
+  });
+
+  it("its release is repeated too, on a clock that starts at 0", () => {
+    const radio = extended();
+    radio.now = 0;
+    expect(letGoAfterGrant(joined(radio)).timers).toBe("T100=1000 early-repeat=190");
   });
 });

@@ -2,7 +2,7 @@ import { CallType, Input } from "../../../assembly/abi";
 import { Bench, ME, extended } from "../bench";
 import { interrupting, listening, queued, requesting } from "../off-network-states";
 import { deny, granted, positionInfo, release, request } from "../packet";
-import { EMERGENCY, outOfRange, toldToWait } from "./packets";
+import { EMERGENCY, IMMINENT_PERIL, outOfRange, toldToWait } from "./packets";
 import { hearingMayday, inEmergency, keepTalking } from "./scenes";
 
 /** The milliseconds from now until it takes the floor, while `talker` talks on. Gives up after a second. */
@@ -48,6 +48,17 @@ describe("hasWaitedEnough", () => {
   it("an emergency takes the floor from a lower talker that has not answered in twice T901", () => {
     expect(timeToTakeFloor(interrupting(inEmergency()), 1)).toBe(200);
   });
+
+  it("and says so with a Floor Taken", () => {
+    const radio = keepTalking(interrupting(inEmergency()), 1, 180);
+    expect(radio.wait(20)).toBe("Taken u5 emergency, stop playing, finished 1, > has permission, go ahead");
+  });
+
+  it("counts from when the emergency was raised", () => {
+    const radio = keepTalking(interrupting(extended()), 1, 1000);
+    radio.input(Input.CallType, CallType.Emergency);
+    expect(timeToTakeFloor(radio, 1)).toBe(200);
+  });
 });
 
 describe("knowsEqualOrHigher", () => {
@@ -61,6 +72,17 @@ describe("knowsEqualOrHigher", () => {
     const radio = keepTalking(interrupting(inEmergency()), 1, 180);
     radio.hear(request(2, 1, EMERGENCY));
     expect(timeToTakeFloor(radio, 1)).toBe(100);
+  });
+
+  it("a lower urgent request does not delay it, nor does a mayday that has faded", () => {
+    const radio = keepTalking(interrupting(inEmergency()), 1, 180);
+    radio.hear(request(2, 1, IMMINENT_PERIL));
+    expect(timeToTakeFloor(radio, 1)).toBe(20);
+    const alone = hearingMayday(inEmergency());
+    alone.wait(300);
+    alone.input(Input.PttDown);
+    alone.hear(deny(3, 4));
+    expect(alone.wait(200).endsWith("go ahead")).toBe(true);
   });
 });
 
@@ -158,6 +180,12 @@ describe("losesPlaceToHandOver", () => {
     expect(radio.hear(deny(2, ME))).toBe("denied #1, > has no permission");
     expect(askingAgain().hear(deny(2, ME, 7))).toBe("denied #7, > has no permission");
   });
+
+  it("also while another radio talks", () => {
+    const radio = askingAgain();
+    radio.media(3);
+    expect(radio.hear(deny(2, ME))).toBe("> queued, position 255");
+  });
 });
 
 describe("hearAnswer", () => {
@@ -185,5 +213,24 @@ describe("hearAnswer", () => {
     const radio = interrupting(extended());
     radio.hear(deny(1, ME));
     expect(radio.wait(5000)).toBe("stop playing, finished 1, > silence");
+  });
+
+  it("but believes the grantee's, and a normal request believes either", () => {
+    const urgent = listening(inEmergency());
+    urgent.hear(granted(1, 2));
+    urgent.input(Input.PttDown);
+    expect(urgent.hear(deny(2, ME))).toBe("denied #1, > has no permission");
+    const normal = listening(extended());
+    normal.hear(granted(1, 2));
+    normal.input(Input.PttDown);
+    expect(normal.hear(deny(1, ME))).toBe("denied #1, > has no permission");
+  });
+
+  it("an answer restarts T203", () => {
+    const radio = listening(extended());
+    radio.wait(3000);
+    radio.input(Input.PttDown);
+    radio.hear(positionInfo(1, ME, 1));
+    expect(radio.timers).toBe("T203=4000 watch=300");
   });
 });

@@ -1,6 +1,6 @@
 import { Input } from "../../../assembly/abi";
 import { ME, extended } from "../bench";
-import { inSilence, listening } from "../off-network-states";
+import { inSilence, interrupting, listening } from "../off-network-states";
 import { granted, positionInfo, request, taken } from "../packet";
 import { EMERGENCY, IMMINENT_PERIL, takenAgain } from "./packets";
 import { hearingMayday } from "./scenes";
@@ -68,6 +68,12 @@ describe("believes", () => {
     radio.hear(request(2, 0, EMERGENCY));
     expect(radio.media(2)).toBe("muted");
   });
+
+  it("so is anyone, once we follow nobody", () => {
+    const radio = interrupting(extended());
+    radio.input(Input.PttUp);
+    expect(radio.media(2)).toBe("talker 2, play 2, > has no permission");
+  });
 });
 
 describe("turnTo", () => {
@@ -79,6 +85,16 @@ describe("turnTo", () => {
     expect(radio.hear(positionInfo(2, ME, 1))).toBe("finished 3, > queued, position 1");
     expect(radio.media(4)).toBe("muted");
     expect(radio.media(2)).toBe("talker 2, play 2");
+  });
+
+  it("the last talker's low priority is not taken for its own", () => {
+    const radio = inSilence(extended());
+    radio.hear(request(1, 0));
+    radio.media(1);
+    radio.input(Input.PttDown);
+    radio.hear(positionInfo(2, ME, 1));
+    radio.hear(request(3, 1));
+    expect(radio.media(3)).toBe("muted");
   });
 });
 

@@ -1,9 +1,9 @@
-import { FieldId } from "../../../assembly/abi";
+import { FieldId, Input } from "../../../assembly/abi";
 import { Bench, ME, extended } from "../bench";
 import { inSilence, interrupting, listening, requesting } from "../off-network-states";
-import { deny, granted, release, request } from "../packet";
+import { deny, granted, positionRequest, release, request, taken } from "../packet";
 import { EMERGENCY, toldToWait } from "./packets";
-import { hearingMayday, keepTalking } from "./scenes";
+import { hearingMayday, inEmergency, keepTalking } from "./scenes";
 
 const PLAYS_MAYDAY = "finished 1, talker 2 u2, emergency call u2, play 2";
 
@@ -137,6 +137,17 @@ describe("knowsFloorTaken", () => {
     radio.hear(release(1));
     expect(radio.wait(120).endsWith("go ahead")).toBe(true);
   });
+
+  it("a Floor Taken shows it too, and a grant ends it", () => {
+    const radio = requesting(extended());
+    radio.hear(taken(1));
+    radio.wait(300);
+    expect(radio.state).toBe("pending request");
+    const granter = interrupting(extended());
+    granter.media(1);
+    granter.hear(granted(1, 2));
+    expect(granter.hear(toldToWait(3, ME))).toBe("> queued, position 255");
+  });
 });
 
 describe("isHearsay", () => {
@@ -145,5 +156,29 @@ describe("isHearsay", () => {
     radio.media(1);
     expect(radio.hear(toldToWait(3, ME))).toBe("");
     expect(radio.hear(toldToWait(1, ME))).toBe("> queued, position 255");
+  });
+
+  it("from a talker unheard for T902 it is a witness's", () => {
+    const radio = listening(inEmergency());
+    radio.wait(300);
+    radio.input(Input.PttDown);
+    expect(radio.hear(toldToWait(1, ME))).toBe("");
+  });
+});
+
+describe("learnRelease", () => {
+  it("another's release says nothing of the talker", () => {
+    const radio = listening(extended());
+    radio.hear(release(3));
+    expect(radio.media(2)).toBe("muted");
+  });
+});
+
+describe("learnEnquiry", () => {
+  it("a plain probe does not stand in for our enquiry", () => {
+    const radio = listening(extended());
+    radio.hear(positionRequest(1));
+    radio.media(2);
+    expect(radio.wait(27)).toBe("PositionRequest u5");
   });
 });

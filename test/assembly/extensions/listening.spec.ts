@@ -36,6 +36,19 @@ describe("hearSpeech", () => {
     radio.wait(100);
     expect(radio.media(2).includes("Request u5 emergency")).toBe(true);
   });
+
+  it("after T230: plays again", () => {
+    const radio = inSilence(extended());
+    radio.wait(600000);
+    expect(radio.media(1)).toBe("talker 1, play 1, > has no permission");
+  });
+
+  it("a new talker restarts T203", () => {
+    const radio = listening(extended());
+    radio.wait(3000);
+    radio.media(2);
+    expect(radio.timers).toBe("T203=4000");
+  });
 });
 
 describe("hearFloorTaken", () => {
@@ -62,6 +75,12 @@ describe("hearFloorTaken", () => {
   it("queued: a talker that takes the floor anew has lost our place, and one that repeats itself has not", () => {
     expect(queued(extended()).hear(taken(1))).toBe(`talker 1 u1, ${ASKS}`);
     expect(queued(extended()).hear(takenAgain(1))).toBe("talker 1 u1");
+  });
+
+  it("queued: a new talker has no place for us, even if it repeats itself", () => {
+    const radio = queued(extended());
+    radio.wait(100);
+    expect(radio.hear(takenAgain(2))).toBe(`stop playing, finished 1, talker 2 u2, ${ASKS}`);
   });
 });
 
@@ -91,6 +110,12 @@ describe("hearGrantToOther", () => {
     for (let repeat = 0; repeat < 3; repeat++) radio.hear(granted(1, 2).number(FieldId.QueueSize, 1).queued(ME, 1));
     expect(radio.wait(3000)).toBe("");
     expect(radio.media(2)).toBe("play 2");
+  });
+
+  it("follows a stranger's once our talker is unheard for T901", () => {
+    const radio = listening(extended());
+    radio.wait(100);
+    expect(radio.hear(granted(2, 3))).toBe("stop playing, finished 1, talker 3 u3");
   });
 });
 
@@ -132,5 +157,11 @@ describe("hearGrantForMe", () => {
     const radio = challenging(2);
     radio.hear(deny(2, ME));
     expect(radio.hear(granted(2, ME))).toBe("> has permission, go ahead");
+  });
+
+  it("queued with the button up: is offered the grant of a talker that it has not heard", () => {
+    const radio = queuedAndReleased();
+    radio.wait(300);
+    expect(radio.hear(granted(2, ME))).toBe("stop playing, finished 1, offered for 3000");
   });
 });

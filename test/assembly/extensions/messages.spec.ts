@@ -9,6 +9,10 @@ function seniorityIn(radio: Bench): i32 {
   return radio.lastSent.has(FieldId.SequenceNumber) ? radio.lastSent.number(FieldId.SequenceNumber) : -1;
 }
 
+function textIn(radio: Bench, id: FieldId): string {
+  return String.UTF8.decodeUnsafe(radio.lastSent.bytes(id), radio.lastSent.length(id));
+}
+
 describe("seniority", () => {
   it("a challenge carries the milliseconds of our turn, up to 65,535", () => {
     const radio = talking(extended().set(Setting.T206, 100000));
@@ -57,10 +61,7 @@ describe("sendOutOfRange", () => {
     const radio = listening(extended());
     radio.hear(request(2, 1, Indicator.Normal));
     expect(radio.wait(27)).toBe("Deny u2 #1");
-    const sent = radio.lastSent;
-    expect(String.UTF8.decodeUnsafe(sent.bytes(FieldId.RejectCause) + 2, sent.length(FieldId.RejectCause) - 2)).toBe(
-      "out of range",
-    );
+    expect(textIn(radio, FieldId.RejectCause).slice(2)).toBe("out of range");
   });
 });
 
@@ -75,5 +76,15 @@ describe("isFromWitness", () => {
 describe("answersRequest", () => {
   it('does not take "not queued" for a place in the queue', () => {
     expect(interrupting(extended()).hear(positionInfo(1, ME, QueuePosition.NotQueued))).toBe("");
+  });
+});
+
+describe("sendWait", () => {
+  it("names the asker by both IDs and by its SSRC", () => {
+    const radio = listening(extended());
+    radio.hear(request(2));
+    expect(radio.wait(27)).toBe("PositionInfo u2 @255");
+    expect(textIn(radio, FieldId.QueuedUserId)).toBe("u2");
+    expect(radio.lastSent.ssrcField(0)).toBe(2);
   });
 });

@@ -2,8 +2,8 @@ import { FieldId, Input, QueuePosition } from "../../../assembly/abi";
 import { Bench, ME, extended } from "../bench";
 import { requesting, talking } from "../off-network-states";
 import { deny, granted, positionInfo, release, request, taken } from "../packet";
-import { challenge, drownedOut, enquiry, toldToWait } from "./packets";
-import { ASKS, GRANTS_TO_9, challenging, inEmergency } from "./scenes";
+import { EMERGENCY, challenge, drownedOut, enquiry, toldToWait } from "./packets";
+import { ASKS, GRANTS_TO_9, challenging, inEmergency, keepTalking } from "./scenes";
 
 const YIELDS = "overridden, stop transmitting, > has no permission";
 
@@ -52,6 +52,13 @@ describe("challenge", () => {
       radio.media(2);
     }
     expect(radio.wait(80)).toBe("Request u5");
+  });
+
+  it("and is quick again for the next", () => {
+    const radio = keepTalking(challenging(2), 2, 1000);
+    radio.wait(200);
+    radio.media(3);
+    expect(radio.wait(10)).toBe("Request u5");
   });
 });
 
@@ -121,6 +128,16 @@ describe("mayHaveCrossed", () => {
     expect(crossedWith(2).hear(deny(2, ME))).toBe(YIELDS);
     expect(challenging(9).hear(deny(9, ME))).toBe(YIELDS);
   });
+
+  it("refusals of an earlier turn do not count", () => {
+    const radio = crossedWith(9);
+    radio.hear(release(9));
+    radio.input(Input.PttUp);
+    radio.input(Input.PttDown);
+    radio.wait(120);
+    radio.media(9);
+    expect(radio.hear(deny(9, ME))).toBe(YIELDS);
+  });
 });
 
 describe("mayBeHandingOver", () => {
@@ -153,9 +170,19 @@ describe("isDrownedOut", () => {
   it("never in an emergency", () => {
     expect(enquiredOf(inEmergency()).hear(drownedOut(3, ME))).toBe("");
   });
+
+  it("not on a stranger's Floor Deny", () => {
+    expect(enquiredOf(extended()).hear(deny(3, ME).indicator(EMERGENCY))).toBe("");
+  });
 });
 
 describe("outlastRival", () => {
+  it("a stranger's release does not end the challenges", () => {
+    const radio = challenging(2);
+    radio.hear(release(3));
+    expect(radio.wait(10)).toBe("Request u5");
+  });
+
   it("Floor Deny from a rival that has since given the floor up: goes on", () => {
     const radio = challenging(2);
     radio.hear(granted(2, 3));
@@ -169,9 +196,13 @@ describe("outlastRival", () => {
     expect(radio.input(Input.PttUp).startsWith("Granted u3")).toBe(true);
   });
 
-  it("a stranger's release does not end the challenges", () => {
-    const radio = challenging(2);
-    radio.hear(release(3));
-    expect(radio.wait(10)).toBe("Request u5");
+  it("but keeps a queue of its own, and takes none that is meant for another", () => {
+    const own = challenging(2);
+    own.hear(request(4));
+    own.hear(granted(2, ME).number(FieldId.QueueSize, 1).queued(3, 1));
+    expect(own.input(Input.PttUp).startsWith("Granted u4,")).toBe(true);
+    const other = challenging(2);
+    other.hear(granted(2, 4).number(FieldId.QueueSize, 1).queued(3, 1));
+    expect(other.input(Input.PttUp).startsWith("Release")).toBe(true);
   });
 });

@@ -1,7 +1,7 @@
-import { CallType, Input } from "../../../assembly/abi";
+import { CallType, Input, MessageType } from "../../../assembly/abi";
 import { ME, extended } from "../bench";
-import { granting, interrupting, talking } from "../off-network-states";
-import { deny, granted, positionRequest, release } from "../packet";
+import { granting, inSilence, interrupting, talking } from "../off-network-states";
+import { Packet, deny, granted, positionInfo, positionRequest, release, request } from "../packet";
 import { challenging, inEmergency, queuedAndReleased } from "./scenes";
 
 describe("talking", () => {
@@ -36,19 +36,36 @@ describe("hearOwnSsrc", () => {
     expect(radio.media(ME)).toBe("SSRC collision, muted");
     expect(radio.media(ME)).toBe("muted");
   });
+
+  it("and a message with its SSRC by the name in it", () => {
+    const radio = inSilence(extended());
+    expect(radio.hear(request(ME))).toBe("");
+    expect(radio.hear(new Packet(MessageType.Request, ME).user(2))).toBe("SSRC collision");
+  });
 });
 
 describe("settle", () => {
+  it("a radio that yielded does not ask again once the user has let go", () => {
+    const radio = challenging(2);
+    radio.hear(deny(2, ME));
+    radio.input(Input.PttUp);
+    expect(radio.wait(5000)).toBe("> silence");
+  });
+
   it("an emergency outlasts a Floor Deny, and asks again when the floor is free", () => {
     const radio = interrupting(inEmergency());
     radio.hear(deny(1, ME));
     expect(radio.hear(release(1))).toBe("stop playing, finished 1, Request u5 emergency, > pending request");
   });
 
-  it("a radio that yielded does not ask again once the user has let go", () => {
-    const radio = challenging(2);
-    radio.hear(deny(2, ME));
-    radio.input(Input.PttUp);
-    expect(radio.wait(5000)).toBe("> silence");
+  it("so does one that was raised while asking, until the user withdraws it", () => {
+    const radio = interrupting(extended());
+    radio.input(Input.CallType, CallType.Emergency);
+    radio.wait(100);
+    radio.hear(deny(1, ME));
+    expect(radio.hear(release(1)).endsWith("> pending request")).toBe(true);
+    radio.hear(positionInfo(2, ME, 1));
+    radio.input(Input.CancelRequest);
+    expect(radio.hear(release(2))).toBe("> silence");
   });
 });

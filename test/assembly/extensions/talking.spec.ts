@@ -1,7 +1,7 @@
 import { CallType, Input, Setting } from "../../../assembly/abi";
 import { Bench, ME, extended } from "../bench";
 import { granting, requesting, talking } from "../off-network-states";
-import { QUEUEING, granted, positionRequest, request } from "../packet";
+import { QUEUEING, granted, positionInfo, positionRequest, request } from "../packet";
 import { EMERGENCY, challenge, enquiry, toldToWait } from "./packets";
 import { ASKS, GRANTS_TO_9, challenging, inEmergency, queuedAndReleased } from "./scenes";
 
@@ -30,6 +30,13 @@ describe("beginTurn and giveBackUnusedFloor", () => {
   it("keeps a floor that was asked for with the button down", () => {
     const radio = requesting(extended());
     radio.wait(120);
+    expect(radio.wait(3000)).toBe("");
+  });
+
+  it("and one that the user accepted", () => {
+    const radio = queuedAndReleased();
+    radio.hear(granted(1, ME));
+    radio.input(Input.AcceptGrant);
     expect(radio.wait(3000)).toBe("");
   });
 });
@@ -75,6 +82,14 @@ describe("noteOutOfReach and noteInReach", () => {
       expect(radio.input(Input.PttUp)).toBe(`Granted u2, ${HANDS_OVER}, talker 2 u2`);
     }
   });
+
+  it("only a witness's answer shows that one is", () => {
+    const radio = talking(extended());
+    radio.hear(request(2));
+    radio.wait(300);
+    radio.hear(positionInfo(4, 2, 1));
+    expect(radio.input(Input.PttUp)).toBe(`Granted u2, ${HANDS_OVER}, talker 2 u2`);
+  });
 });
 
 describe("endPressAtTimeLimit", () => {
@@ -91,6 +106,12 @@ describe("endPressAtTimeLimit", () => {
     radio.wait(5000);
     radio.input(Input.MediaSent);
     expect(radio.timers).toBe("T206=22000");
+  });
+
+  it("an emergency's claim ended with its turn, so a stuck button does not ask again", () => {
+    const radio = requesting(inEmergency());
+    radio.wait(120);
+    expect(radio.wait(60000)).toBe("3000 left, time over, Release u5 emergency, stop transmitting, > silence");
   });
 });
 
@@ -158,6 +179,13 @@ describe("pressInHandOver", () => {
 
   it("so does a press that outranks the grantee", () => {
     expect(granting(false, extended().set(Setting.Priority, 2)).input(Input.PttDown)).toBe(ASKS);
+  });
+
+  it("and an emergency press beside an emergency grantee", () => {
+    const radio = talking(inEmergency());
+    radio.hear(request(2, 1, EMERGENCY));
+    radio.input(Input.PttUp);
+    expect(radio.input(Input.PttDown)).toBe("Request u5 emergency, > pending request");
   });
 });
 

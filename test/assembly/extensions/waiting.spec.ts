@@ -98,6 +98,12 @@ describe("keepWaitingOnHearsay", () => {
     expect(radio.wait(100)).toBe("stop playing, finished 1");
     expect(radio.state).toBe("queued");
   });
+
+  it("without a witness, T203 makes it ask, as in the standard", () => {
+    const radio = afterHandOver(4);
+    radio.wait(3999);
+    expect(radio.wait(1)).toBe(`finished 2, ${ASKS}`);
+  });
 });
 
 describe("hearWitness", () => {
@@ -129,6 +135,12 @@ describe("hearWitness", () => {
     radio.wait(700);
     radio.hear(toldToWait(3, ME));
     expect(radio.wait(20).endsWith("> pending request")).toBe(true);
+  });
+
+  it("a user who asks for the position is told the last one known", () => {
+    const radio = queuedOnHearsay();
+    radio.input(Input.AskQueuePosition);
+    expect(radio.hear(toldToWait(3, ME))).toBe("position 255");
   });
 });
 
@@ -175,5 +187,9 @@ describe("hearAnswerWhileWaiting", () => {
       expect(radio.wait(300)).toBe(PROBES);
       radio.hear(positionInfo(1, ME, 1));
     }
+  });
+
+  it("does not take another's position for its own", () => {
+    expect(queued(extended()).hear(positionInfo(1, 3, 2))).toBe("");
   });
 });

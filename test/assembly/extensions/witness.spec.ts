@@ -116,6 +116,15 @@ describe("awaitAnswerTo", () => {
     radio.input(Input.PttDown);
     expect(radio.wait(LONGEST_DELAY)).toBe(HOLDS_2);
   });
+
+  it("of two probers it serves the first, and a prober that requests is answered as a requester", () => {
+    const two = witness();
+    two.hear(positionRequest(2));
+    expect(answerTo(positionRequest(3), two)).toBe(HOLDS_2);
+    const one = witness();
+    one.hear(positionRequest(2));
+    expect(answerTo(request(2, 1, Indicator.Normal), one)).toBe("Deny u2 #1");
+  });
 });
 
 describe("leaveAnswerToOthers", () => {
@@ -144,6 +153,17 @@ describe("leaveAnswerToOthers", () => {
       radio.hear(request(2));
       expect(answerTo(answers[index], radio)).toBe(index == 0 ? HOLDS_2 : "");
     }
+  });
+
+  it("a grant always counts, and an ask after twice T201 is no repeat", () => {
+    const radio = witness();
+    radio.hear(request(2));
+    radio.hear(positionInfo(1, 2, 1));
+    radio.wait(80);
+    radio.hear(request(2));
+    expect(answerTo(positionInfo(1, 2, 1), radio)).toBe("");
+    radio.hear(request(2));
+    expect(answerTo(granted(3, 2), radio)).toBe("");
   });
 });
 
@@ -191,6 +211,14 @@ describe("answerForTalker", () => {
     radio.hear(granted(1, 3));
     expect(answerTo(request(2), radio)).toBe("");
   });
+
+  it("the asker has become the talker meanwhile: keeps quiet", () => {
+    const radio = witness();
+    radio.wait(100);
+    radio.hear(request(2));
+    radio.media(2);
+    expect(radio.wait(LONGEST_DELAY)).toBe("");
+  });
 });
 
 describe("expectsUrgentTalker", () => {
@@ -229,6 +257,19 @@ describe("hearsEarlierRequester", () => {
     const radio = afterRequestOf3(amongWitnesses());
     radio.hear(release(3));
     expect(answerTo(request(2), radio)).toBe("");
+  });
+
+  it("or has been unheard for T901", () => {
+    const radio = afterRequestOf3(amongWitnesses());
+    radio.wait(90);
+    expect(answerTo(request(2), radio)).toBe("");
+  });
+
+  it("its own answers count as a need for witnesses", () => {
+    const radio = witness();
+    answerTo(request(4), radio);
+    keepTalking(radio, 1, 100);
+    expect(answerTo(request(2), afterRequestOf3(radio))).toBe(HOLDS_2);
   });
 });
 
