@@ -196,3 +196,14 @@ describe("endHandOver", () => {
     expect(radio.wait(3999)).toBe("");
   });
 });
+
+describe("isOutOfReach", () => {
+  it("a radio counts as away only while a witness has answered within T903", () => {
+    const away = with2Away();
+    away.wait(719);
+    expect(away.input(Input.PttUp).startsWith("Release")).toBe(true);
+    const back = with2Away();
+    back.wait(720);
+    expect(back.input(Input.PttUp)).toBe(`Granted u2, ${HANDS_OVER}, talker 2 u2`);
+  });
+});
