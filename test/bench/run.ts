@@ -9,6 +9,7 @@ const BENCHMARKS: Record<string, () => Promise<Benchmark>> = {
   server: () => import("./server.js"),
   "cortex-m3": () => import("./cortex-m3.js"),
   battery: () => import("./battery.js"),
+  "sound-card": () => import("./sound-card.js"),
   "mouth-to-ear": () => import("./mouth-to-ear.js"),
   access: () => import("./access.js"),
 };

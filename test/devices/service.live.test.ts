@@ -1,6 +1,6 @@
 import { afterAll, beforeAll, expect, it, onTestFailed, vi } from "vitest";
 import { describeWith, tool } from "../support/needs.js";
-import { Machine, linuxGuest } from "./guest/machine.js";
+import { Machine, PRODUCT, linuxGuest } from "./guest/machine.js";
 
 const [BUTTON, EMERGENCY, TRANSMIT] = [0, 1, 5];
 const chip = "9030000.pl061";
@@ -24,8 +24,7 @@ Nice=5
 WatchdogSec=10
 TimeoutStopSec=90
 `;
-const PACKAGES = ["jsonc-parser", "opusscript", "polywasm", "sdp-transform"].map((name) => `node_modules/${name}`);
-const FILES = ["build", "docs/mcptt-radio.service", "test/devices/guest/start-systemd", ...PACKAGES];
+const FILES = [...PRODUCT, "docs/mcptt-radio.service", "test/devices/guest/start-systemd"];
 const SLOW = 240_000;
 
 const HEADSET = {

@@ -13,6 +13,10 @@ const checkout = fileURLToPath(new URL("../../..", import.meta.url));
 const guest = join(process.env.XDG_CACHE_HOME || join(homedir(), ".cache"), "mcptt-floor/linux-guest");
 export const linuxGuest = { name: "the guest from .ci/linux-guest", present: fs.existsSync(join(guest, "recipe")) };
 
+const PACKAGES = ["jsonc-parser", "opusscript", "polywasm", "sdp-transform"];
+/** The files that the built `mcptt radio` needs. */
+export const PRODUCT = ["build", ...PACKAGES.map((name) => `node_modules/${name}`)];
+
 const PL061 = { data: 0x09030000, direction: 0x09030400 };
 
 /** Compiles a module, and all that it imports, into the same place under `root`. */
@@ -31,9 +35,9 @@ function buildInitrd(folder, files) {
   compile("test/devices/guest/agent.js", root);
   fs.writeFileSync(join(root, "package.json"), '{ "type": "module" }');
   fs.cpSync(join(checkout, "test/devices/guest/init"), join(root, "init"));
-  const filter = (path) => !/koffi\/(doc|lib|vendor)$/.test(path);
+  const filter = (path) => !/(koffi\/(doc|lib|vendor)|build\/(firmware|fuzz))$/.test(path);
   fs.cpSync(join(checkout, "node_modules/koffi"), join(root, "node_modules/koffi"), { recursive: true, filter });
-  for (const file of files) fs.cpSync(join(checkout, file), join(root, file), { recursive: true });
+  for (const file of files) fs.cpSync(join(checkout, file), join(root, file), { recursive: true, filter });
   fs.copyFileSync(join(guest, "initrd"), initrd);
   execFileSync("sh", ["-c", "find . | cpio --quiet -o -H newc -R 0:0 >>../initrd"], { cwd: root });
   return initrd;
