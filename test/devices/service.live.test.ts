@@ -138,7 +138,7 @@ describeWith([linuxGuest, tool("qemu-system-aarch64"), tool("cpio")], "a whole r
     await cardIs("pcm0p/sub1", "XRUN");
   });
 
-  step("field fault, the headset is pulled out: it refuses a press, and its emergency button works", async () => {
+  step("field fault, the headset is pulled out at rest: PTT is refused, and the emergency button works", async () => {
     await unplug(HEADSET);
     await hears(...each("lost", HEADSET));
     await machine.drive(BUTTON, 0);
@@ -148,6 +148,16 @@ describeWith([linuxGuest, tool("qemu-system-aarch64"), tool("cpio")], "a whole r
     await machine.drive(EMERGENCY, 0);
     await hears({ event: "call-type", callType: "emergency" });
     await machine.drive(EMERGENCY, 1);
+    await plug(HEADSET);
+    await hears(...each("restored", HEADSET));
+  });
+
+  step("field fault, the headset is pulled out in a turn: it unkeys, though the button is still down", async () => {
+    await press();
+    await unplug(HEADSET);
+    await hears({ event: "stop-transmitting" }, ...each("lost", HEADSET));
+    expect(await machine.pin(TRANSMIT)).toBe("low");
+    await machine.drive(BUTTON, 1);
     await plug(HEADSET);
     await hears(...each("restored", HEADSET));
   });
