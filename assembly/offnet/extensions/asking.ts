@@ -63,10 +63,15 @@ export function deferOnlyOnIdleFloor(radio: Session, sender: u32): void {
   if (!knowsFloorTaken(radio)) standard(radio, On.Request, sender);
 }
 
-/** No witness holds an emergency back, nor stands in for a talker that we hear. One may have missed a release. */
-function knowsBetterThanWitness(radio: Session): bool {
-  const heardRelease = !radio.facts.isAskingAgain && radio.isWithin(Setting.T902, radio.facts.talkerReleasedAt);
-  return radio.callType != CallType.Normal || knowsFloorTaken(radio) || heardRelease;
+/** We have just heard a release, which any witness but the one that sent it may have missed. */
+function mayHaveMissedRelease(radio: Session, witness: u32): bool {
+  const facts = radio.facts;
+  return !facts.isAskingAgain && radio.isWithin(Setting.T902, facts.talkerReleasedAt) && witness != facts.formerTalker;
+}
+
+/** No witness holds an emergency back, nor stands in for a talker that we hear. */
+function knowsBetterThan(radio: Session, witness: u32): bool {
+  return radio.callType != CallType.Normal || knowsFloorTaken(radio) || mayHaveMissedRelease(radio, witness);
 }
 
 function queueOnHearsay(radio: Session): void {
@@ -75,8 +80,8 @@ function queueOnHearsay(radio: Session): void {
   waitOnHearsay(radio);
 }
 
-function hearWitness(radio: Session): void {
-  if (knowsBetterThanWitness(radio)) return;
+function hearWitness(radio: Session, witness: u32): void {
+  if (knowsBetterThan(radio, witness)) return;
   // A witness answers one radio at a time, and we may be next.
   if (!isForMe(radio)) return radio.startRepeating(Setting.T201);
   if (radio.message.type == MessageType.QueuePositionInfo) return queueOnHearsay(radio);
@@ -94,7 +99,7 @@ function losesPlaceToHandOver(radio: Session, sender: u32): bool {
 /** The answer may be from a talker that we have not heard yet, so anyone's is believed. */
 export function hearAnswer(radio: Session, on: On, sender: u32): void {
   const facts = radio.facts;
-  if (isHearsay(radio, sender)) return hearWitness(radio);
+  if (isHearsay(radio, sender)) return hearWitness(radio, sender);
   const isFromGranter = isBetweenTalkers(radio) && !isCandidate(radio, sender);
   if (!isFromGranter) facts.floorTakenAt = radio.now;
   // A standard-only radio that hands over denies even an emergency.
