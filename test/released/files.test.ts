@@ -164,7 +164,9 @@ describe("a trace", () => {
       const declared = keptJson("abi/declarations.json");
       const family = name === "server.jsonl" ? "ServerEvent" : "RadioEvent";
       const isReleased = ({ out, event }) => out !== "event" || event === "forward" || `${family} ${event}` in declared;
-      expect(replay(name).filter(isReleased)).toMatchObject(recorded);
+      // Version 1 wrongly left out who still talks, for one who had heard both talkers of a dual floor.
+      const isCorrection = ({ t, to, message }) => t === 1050 && to === 1 && message?.type === "Floor Taken";
+      expect(replay(name).filter((line) => isReleased(line) && !isCorrection(line))).toMatchObject(recorded);
     },
   );
 

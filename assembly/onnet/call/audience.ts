@@ -25,10 +25,7 @@ function setsOf(call: Call, member: Member): To {
   return talks ? talks : 1 << member.setting(MemberSetting.Hears);
 }
 
-/**
- * Addresses the message just added to the outbox. Returns the number of receivers.
- * 'U: not permitted but sends media' (6.3.5.7) passes no such message on.
- */
+/** Addresses the message just added to the outbox. Returns the number of receivers. */
 export function address(call: Call, type: MessageType, to: To, except: Member | null): i32 {
   const mark = call.outbox.share();
   let count = 0;
@@ -37,7 +34,6 @@ export function address(call: Call, type: MessageType, to: To, except: Member | 
     if (to & To.IfUnacknowledged && member.awaited != type) continue;
     member.awaited = MessageType.None;
     if (member == except || !(setsOf(call, member) & to)) continue;
-    if (member.sendsMedia && !member.is(MemberFlag.NonControlling)) continue;
     member.mail |= mark;
     member.awaited = type;
     count++;
@@ -66,7 +62,10 @@ export function forwardMedia(call: Call, sender: Member, to: To): void {
   }
 }
 
-/** The talker or the overrider, if the packet is theirs. A function that gave no SSRC for its user may use any. */
+/**
+ * The talker or the overrider, if the packet is theirs. A client may keep its own SSRC in place of the one granted, and
+ * a function that gave no SSRC for its user may use any.
+ */
 export function sourceOf(call: Call, member: Member, ssrc: u32): Claim | null {
   const talker = call.talker;
   const overrider = call.overrider;
@@ -74,7 +73,9 @@ export function sourceOf(call: Call, member: Member, ssrc: u32): Claim | null {
   const overrides = call.isDual && overrider.holder == member;
   if (overrides && overrider.audioSsrc == ssrc) return overrider;
   if (talker.holder == member && talker.audioSsrc == ssrc) return talker;
-  if (!member.is(MemberFlag.NonControlling)) return null;
+  if (!member.is(MemberFlag.NonControlling)) {
+    return ssrc != own ? null : overrides ? overrider : talker.holder == member ? talker : null;
+  }
   if (overrides && overrider.audioSsrc == own) return overrider;
   return talker.holder == member && talker.audioSsrc == own ? talker : null;
 }

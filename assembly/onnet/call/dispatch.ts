@@ -19,7 +19,7 @@ import { enterIdle, expireGeneral } from "../server/general";
 import { hearMedia, hearMessage } from "../server/participant";
 import { Call } from "./call";
 import { Claim } from "./claim";
-import { expireMediaT8 } from "./intruders";
+import { expireMediaT8, noteMessage } from "./intruders";
 import { Member } from "./member";
 import { sendFloorState } from "./messages";
 import { readImplicitRequest, readSender } from "./request";
@@ -55,6 +55,7 @@ function dispatch(call: Call): void {
 export function takeMessage(call: Call, member: Member): void {
   if (member == call.upstream) return hearServer(call, member);
   readSender(call, member);
+  noteMessage(call, member);
   dispatch(call);
 }
 
@@ -73,6 +74,7 @@ function admit(call: Call, member: Member): void {
   member.awaited = MessageType.None;
   member.acksToPass = member.revokeCause = 0;
   member.hasReleased = false;
+  member.releasedAt = call.now;
 }
 
 /** 6.3.5.2.2, 6.5.5.2.2 */

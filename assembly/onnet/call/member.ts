@@ -28,9 +28,14 @@ export class Member {
   revokeCause: RevokeCause;
   revokes: u32;
   revokeDeadline: u32;
+  firstRevokedAt: u32;
+  /** When its last Floor Release came. */
+  releasedAt: u32;
   userIdLength: u8;
   typeLength: u8;
   hasReleased: bool;
+  /** Its media went on after a Floor Revoke must have reached it. */
+  sendsOn: bool;
 
   @inline static get textOffset(): usize {
     return ((offsetof<Member>() + 3) & ~3) + (MEMBER_SETTINGS << 2);

@@ -8,6 +8,7 @@ import { To, address, isAmong, listenersOf } from "./audience";
 import { Call } from "./call";
 import { Claim } from "./claim";
 import { Member } from "./member";
+import { writeCauseAndPhrase } from "./phrases";
 import { copyTrack } from "./track";
 
 /** Sends the message whose fields end at `end`. */
@@ -83,15 +84,28 @@ export function sendGranted(call: Call, user: Claim, millisecondsLeft: u32): voi
   reply(call, user, asking(call, MessageType.Granted), writeIndicator(call, at, user));
 }
 
+/** A refusal has a Floor Indicator only in a call that is not a normal one (6.3.4). Some clients discard it otherwise. */
+function isPlainCall(call: Call): bool {
+  return !(call.has(CallSetting.CallType) || call.has(CallSetting.TemporaryGroup) || call.isBroadcast);
+}
+
 export function deny(call: Call, user: Claim, cause: DenyCause): void {
-  const at = writeNumber(call.outbox.fields, FieldId.RejectCause, cause);
-  reply(call, user, asking(call, MessageType.Deny), writeIndicator(call, at, null));
+  const start = call.outbox.fields;
+  const end = isPlainCall(call)
+    ? writeCauseAndPhrase(start, cause)
+    : writeIndicator(call, writeNumber(start, FieldId.RejectCause, cause), null);
+  reply(call, user, asking(call, MessageType.Deny), end);
   call.tell(CallOutput.Denied, user.holder, cause);
 }
 
 export function sendRevoke(call: Call, user: Claim, cause: RevokeCause): void {
   const at = writeNumber(call.outbox.fields, FieldId.RejectCause, cause);
-  reply(call, user, MessageType.Revoke, writeIndicator(call, at, user));
+  reply(
+    call,
+    user,
+    MessageType.Revoke,
+    isPlainCall(call) && user != call.overrider ? at : writeIndicator(call, at, user),
+  );
 }
 
 export function sendPosition(call: Call, user: Claim): void {

@@ -37,7 +37,6 @@ export function passRequest(call: Call, user: Claim): void {
 /** 6.5.4.3 */
 function passRelease(call: Call, user: Claim): void {
   const seat = seatOf(call, user);
-  user.member.revokeCause = 0;
   pass(call, user);
   call.queue.drop(user);
   if (seat) call.unseat(seat);

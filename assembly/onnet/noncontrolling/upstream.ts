@@ -42,7 +42,7 @@ function freeSeat(call: Call): void {
   const user = call.asker;
   if (hasDualBit(call)) {
     call.unseat(call.overrider);
-    if (call.talker.holder) announceTaken(call, To.HearsOverriding, call.talker);
+    if (call.talker.holder) announceTaken(call, To.HearsBoth | To.HearsOverriding, call.talker);
     return;
   }
   call.unseat(call.talker);
@@ -53,7 +53,7 @@ function freeSeat(call: Call): void {
   user.copy(call.overrider);
   call.overrider.holder = null;
   call.talker.copy(user);
-  announceTaken(call, To.HearsOverridden, call.talker);
+  announceTaken(call, To.HearsBoth | To.HearsOverridden, call.talker);
 }
 
 /** Floor Idle or Floor Taken without Track Info. */

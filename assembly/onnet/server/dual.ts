@@ -34,12 +34,15 @@ export function hearOverrider(call: Call): void {
   forwardMedia(call, call.overrider.member, listenersOf(call, call.overrider));
 }
 
-/** Tells the overrider's listeners, and those in `also`, that only the first talker is left. */
+/**
+ * Tells the overrider's listeners, and those in `also`, that only the first talker is left. Those who heard both get
+ * a Floor Taken too, since some clients forget every talker at a Floor Idle.
+ */
 function restore(call: Call, also: To): void {
   call.stop(DUAL_TIMERS);
   call.tell(CallOutput.TalkerFinished, call.overrider.holder, call.overrider.audioSsrc);
   announceIdle(call, listenersOf(call, call.overrider) | also, call.overrider);
-  announceTaken(call, To.HearsOverriding | also, call.talker);
+  announceTaken(call, To.HearsBoth | To.HearsOverriding | also, call.talker);
 }
 
 /** The overrider has released or left, or T11 has expired. */
@@ -75,7 +78,7 @@ export function terminateDual(call: Call): void {
   call.tell(CallOutput.TalkerFinished, talker.holder, talker.audioSsrc);
   announceIdle(call, listenersOf(call, talker) | To.Talker | To.Overrider, null);
   user.copy(call.overrider); // a copy, whose Floor Taken has no dual-floor bit
-  announceTaken(call, To.HearsOverridden | To.Talker, user);
+  announceTaken(call, To.HearsBoth | To.HearsOverridden | To.Talker, user);
   talker.copy(user);
   call.overrider.holder = null;
   handOver(call, Timer.T11, Timer.T1);

@@ -4,13 +4,13 @@
 // each user behind a non-controlling function has a state of its own. What the general machine says is sent as it is.
 
 import { FieldId, MessageType, RevokeCause } from "../../abi";
-import { CallSetting, CallState, MemberFlag } from "../../server-abi";
-import { sourceOf } from "../call/audience";
+import { CallOutput, CallSetting, CallState, MemberFlag } from "../../server-abi";
+import { listenersOf, sourceOf } from "../call/audience";
 import { Call } from "../call/call";
 import { Claim } from "../call/claim";
 import { silence } from "../call/intruders";
 import { Member } from "../call/member";
-import { acknowledgedType, sendAck, sendFloorState, sendPosition } from "../call/messages";
+import { acknowledgedType, announceTaken, sendAck, sendFloorState, sendPosition } from "../call/messages";
 import { Timer } from "../call/settings";
 import { sameBytes } from "../../wire/bytes";
 import { admitWhileIdle, admitWhileInitialising, admitWhileTaken, reconsiderQueue } from "./admission";
@@ -104,7 +104,6 @@ export function hearMessage(call: Call): void {
   if (type == MessageType.Release) {
     if (call.message.ackRequired) sendAck(call, user, type);
     member.hasReleased = true;
-    member.revokeCause = 0; // the only way out of 'U: not permitted but sends media' (6.3.5.7.4)
   }
 
   const overrides = call.overrider.isSameUser(user);
@@ -112,15 +111,23 @@ export function hearMessage(call: Call): void {
     const isRevoked = overrides ? !call.isDual : call.state == CallState.PendingRevoke;
     return isRevoked ? pendingRevoke(call, user, overrides, type) : permitted(call, overrides, type);
   }
-  if (member.sendsMedia && !user.track) return;
   if (call.state == CallState.Idle) notPermittedAndIdle(call, user, type);
   else if (call.state == CallState.Initialising) initiating(call, user, type);
   else notPermittedAndTaken(call, user, type);
 }
 
+/** The talker turns out to use another SSRC. Some listeners play only the one that a Floor Taken has named. */
+function rename(call: Call, seat: Claim, ssrc: u32): void {
+  call.tell(CallOutput.TalkerFinished, seat.holder, seat.audioSsrc);
+  seat.audioSsrc = ssrc;
+  call.tell(CallOutput.Talker, seat.holder, ssrc);
+  announceTaken(call, listenersOf(call, seat), seat);
+}
+
 /** Returns whether the packet is forwarded. */
 export function hearMedia(call: Call, member: Member, ssrc: u32): bool {
   const source = sourceOf(call, member, ssrc);
+  if (source && source.audioSsrc != ssrc && !member.is(MemberFlag.NonControlling)) rename(call, source, ssrc);
   if (source == call.talker) {
     reconsiderQueue(call); // a talker who sends nothing loses the floor by T1
     hearTalker(call);

@@ -54,14 +54,14 @@ describe("dual floor", () => {
   it("a request of a higher level takes the overrider's place", () => {
     const call = dual();
     expect(call.hear(3, request().indicator(Indicator.Emergency))).toBe(
-      "Revoke>2 #4 dual, Idle>1+3+4 dual, Taken>4 u1, Granted>3 dual, Idle>4, Taken>1+2+4 u3 dual",
+      "Revoke>2 #4 dual, Idle>1+3+4 dual, Taken>3+4 u1, Granted>3 dual, Idle>4, Taken>1+2+4 u3 dual",
     );
     expect(call.media(2)).toBe("Revoke>2 #3");
   });
 
   it("Release: Idle to its listeners, and the first talker is restored", () => {
     const call = dual();
-    expect(call.hear(2, release().indicator(DUAL).withAck())).toBe("Ack>2 of Release, Idle>1+2+3+4 dual, Taken>2+4 u1");
+    expect(call.hear(2, release().indicator(DUAL).withAck())).toBe("Ack>2 of Release, Idle>1+2+3+4 dual, Taken>2+3+4 u1");
     expect(call.media(1)).toBe("RTP>2+3+4+5");
     expect(call.timers).toBe("T1=4000 T2=30000");
   });
@@ -69,13 +69,13 @@ describe("dual floor", () => {
   it("T11: as Release", () => {
     const call = dual();
     call.talk([1], 3);
-    expect(call.wait(1000)).toBe("Idle>1+2+3+4 dual, Taken>2+4 u1");
+    expect(call.wait(1000)).toBe("Idle>1+2+3+4 dual, Taken>2+3+4 u1");
   });
 
   it("T12: Revoke #2 with no grace, repeated until Release", () => {
     const call = dual().set(CallSetting.T12, 2000);
     call.talk([1, 2], 1);
-    expect(call.wait(1000)).toBe("Revoke>2 #2 dual, Idle>1+3+4 dual, Taken>4 u1");
+    expect(call.wait(1000)).toBe("Revoke>2 #2 dual, Idle>1+3+4 dual, Taken>3+4 u1");
     expect(call.media(2)).toBe("");
     expect(call.media(1)).toBe("RTP>2+3+4+5");
     expect(call.wait(1000)).toBe("Revoke>2 #2 dual");
@@ -84,20 +84,20 @@ describe("dual floor", () => {
   });
 
   it("the overrider leaves", () => {
-    expect(dual().input(CallInput.Leave, 2)).toBe("Idle>1+3+4 dual, Taken>4 u1");
+    expect(dual().input(CallInput.Leave, 2)).toBe("Idle>1+3+4 dual, Taken>3+4 u1");
   });
 
   it("the first talker ends: the overrider keeps the floor, and its timers", () => {
     const call = dual();
     call.hear(3, request());
     call.talk([2], 2);
-    expect(call.hear(1, release())).toBe("Idle>1+2+3+5, Taken>1+5 u2");
+    expect(call.hear(1, release())).toBe("Idle>1+2+3+5, Taken>1+3+5 u2");
     expect(call.timers).toBe("T1=3000 T2=28000");
     expect(call.media(2)).toBe("RTP>1+3+4+5");
     expect(call.hear(2, release())).toBe("Granted>3, Taken>1+2+4+5 u3");
   });
 
   it("an authorised member ends both transmissions", () => {
-    expect(dual().input(CallInput.Revoke)).toBe("Revoke>2 #7 dual, Idle>1+3+4 dual, Taken>4 u1, Revoke>1 #7");
+    expect(dual().input(CallInput.Revoke)).toBe("Revoke>2 #7 dual, Idle>1+3+4 dual, Taken>3+4 u1, Revoke>1 #7");
   });
 });

@@ -266,20 +266,47 @@ describe("server: not permitted but sends media", () => {
     expect(call.wait(400)).toBe("Revoke>3 #3");
   });
 
-  it("Release: Ack, and the state of the floor; nothing else gets through", () => {
+  it("Release: Ack, and the state of the floor", () => {
     const call = taken();
     call.media(2);
-    expect(call.hear(2, request())).toBe("");
-    expect(call.hear(1, release())).toBe("Idle>1+3");
-    expect(call.hear(2, release().withAck())).toBe("Ack>2 of Release, Idle>2");
-    expect(call.wait(1000)).toBe("Idle>1+2+3");
+    expect(call.hear(2, release().withAck())).toBe("Ack>2 of Release, Taken>2 u1");
+    expect(call.wait(1000)).toBe("");
   });
 
-  it("no answer to C8 Revokes: call control is told", () => {
+  it("it still learns of the floor, and its request is answered and ends the Revokes", () => {
+    const call = taken();
+    call.media(2);
+    expect(call.hear(1, release())).toBe("Idle>1+2+3");
+    expect(call.hear(3, request())).toBe("Granted>3, Taken>1+2 u3");
+    expect(call.hear(2, request())).toBe("Position>2 @1");
+    expect(call.wait(1000)).toBe("");
+  });
+
+  it("the tail of its last turn does not disturb its new place in the queue", () => {
+    const call = taken();
+    call.hear(2, request());
+    call.hear(1, release());
+    call.hear(1, request());
+    call.wait(499);
+    expect(call.media(1)).toBe("");
+    call.wait(1);
+    expect(call.media(1)).toBe("Revoke>1 #3");
+  });
+
+  it("it sends on through C8 Revokes: call control is told", () => {
+    const call = taken(new Bench().set(CallSetting.C8, 2).start());
+    call.media(2);
+    expect(call.wait(1000)).toBe("Revoke>2 #3");
+    call.media(2);
+    expect(call.wait(1000)).toBe("Taken>2 u1");
+    expect(call.events).toBe("unresponsive 2=0");
+  });
+
+  it("one stray packet is no reason to disconnect it", () => {
     const call = taken(new Bench().set(CallSetting.C8, 2).start());
     call.media(2);
     expect(call.wait(2000)).toBe("Revoke>2 #3, Taken>2 u1");
-    expect(call.events).toBe("unresponsive 2=0");
+    expect(call.events).toBe("");
   });
 
   it("its queued request is still granted", () => {
