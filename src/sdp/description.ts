@@ -1,6 +1,7 @@
 import { type MediaDescription, type SessionDescription, parse, write } from "sdp-transform";
 import { InputError, within } from "../core/errors.js";
 import { type Check, decimal, refuse, uint16, uint8 } from "../core/schema.js";
+import { kilobitsFor } from "./bandwidth.js";
 import { type FloorParameters, asNumber, formatFmtp, parseFmtp } from "./fmtp.js";
 import { type SpeechFormat, readFormats, writeFormats } from "./speech.js";
 
@@ -72,7 +73,10 @@ function tidy(line: string): string {
     .replace(/^([a-z]) ?= ?/i, (_, type: string) => `${type.toLowerCase()}=`)
     .replace(/^a=([\w-]+)(?: ?(:) ?)?/, (_, name: string, colon = "") => `a=${name.toLowerCase()}${colon}`)
     .replace(/^c=in ip/i, "c=IN IP")
-    .replace(/^(m=\w+ \d+)\/\d+/, "$1");
+    .replace(/^(m=\w+ \d+)\/\d+/, "$1")
+    // Some peers reject a line without the protocol or the format that the grammar asks for.
+    .replace(/^(m=\w+ 0)(?: \*|$)/, "$1 udp")
+    .replace(/^m=\w+ 0 \S+$/, "$& 0");
   const [, whole, example] = SHAPES.find(([start]) => start.test(tidied)) ?? [];
   return tidied === "" || whole?.test(tidied) ? tidied : refuse("the line", tidied, `like "${example}"`);
 }
@@ -138,7 +142,9 @@ function writeLine(line: MediaLine): MediaDescription {
   const direction = line.direction === "sendrecv" ? undefined : line.direction;
   // MCPTT call control labels the stream "speech".
   const audio = { type: "audio", description: "speech", protocol, ptime, maxptime, direction };
-  return { ...common, ...audio, ...writeFormats(line.formats) };
+  const path = { isIpv6: ipVersion(address ?? "") === 6, isSecure: protocol.includes("SAVP"), ptime };
+  const bandwidth = port === 0 ? [] : [{ type: "AS" as const, limit: kilobitsFor(line.formats, path) }];
+  return { ...common, ...audio, bandwidth, ...writeFormats(line.formats) };
 }
 
 export function formatDescription({ id, version, address }: Origin, lines: MediaLine[]): string {

@@ -100,7 +100,8 @@ class Negotiator implements SdpNegotiator {
       const lines = offer.map((line) => this.rejected(line));
       // Speech first: once the floor has been granted, nothing may fail.
       const audio = this.answerAudio(offer, lines);
-      const negotiated = defined({ audio, floor: this.answerFloor(offer, lines, options) });
+      const grant = audio?.receive === false ? undefined : options.grant;
+      const negotiated = defined({ audio, floor: this.answerFloor(offer, lines, { ...options, grant }) });
       this.complete(lines, negotiated);
       return { sdp: this.write(lines), negotiated };
     });

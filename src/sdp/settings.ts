@@ -28,7 +28,7 @@ export interface SdpSettings {
   floorPort: number;
   /** The hop limit written after an IPv4 multicast address. Default 255. */
   ttl?: number;
-  /** Most preferred first. Default: AMR-WB, bandwidth-efficient as 96 and octet-aligned as 97. */
+  /** Most preferred first. Default: AMR-WB, bandwidth-efficient as 97 and octet-aligned as 98, as the radio sends. */
   formats?: SpeechFormat[];
   /** Default 20. */
   ptime?: number;
@@ -64,14 +64,19 @@ const amrWb = record({
   modeSet: optional(modeSet),
 });
 
-const format: Check<SpeechFormat> = (value, key) =>
+export const speechFormat: Check<SpeechFormat> = (value, key) =>
   (oneOf(["amr-wb", "opus"])(object(value, key).codec, `${key}.codec`) === "opus" ? opus : amrWb)(value, key);
 
 export const speechFormats: Check<SpeechFormat[]> = (value, key) => {
-  const all = list(format, 32)(value, key);
+  const all = list(speechFormat, 32)(value, key);
   const distinct = new Set(all.map((entry) => entry.payloadType)).size;
   return distinct > 0 && distinct === all.length ? all : refuse(key, value, "formats with different payload types");
 };
+
+export const DEFAULT_FORMATS: SpeechFormat[] = [
+  { codec: "amr-wb", payloadType: 97, octetAlign: false },
+  { codec: "amr-wb", payloadType: 98, octetAlign: true },
+];
 
 const shape = record({
   role: oneOf(["client", "controlling", "non-controlling"]),
@@ -79,10 +84,7 @@ const shape = record({
   audioPort: integer(1, 0xffff),
   floorPort: uint16,
   ttl: withDefault(uint8, 255),
-  formats: withDefault(speechFormats, [
-    { codec: "amr-wb", payloadType: 96 },
-    { codec: "amr-wb", payloadType: 97, octetAlign: true },
-  ]),
+  formats: withDefault(speechFormats, DEFAULT_FORMATS),
   ptime: withDefault(oneOf(Array.from({ length: MAXPTIME / FRAME_MS }, (_, index) => (index + 1) * FRAME_MS)), 20),
   secure: withDefault(boolean, false),
   queueing: withDefault(boolean, true),

@@ -50,6 +50,9 @@ export function readFormats({ payloads, rtp, fmtp }: MediaDescription): SpeechFo
   });
 }
 
+/** As TS 26.179 peers say. Both hold of us, since we never change mode and repeat no frame (RFC 4867 section 8.1). */
+const ALWAYS_SAID = ["mode-change-capability=2", "max-red=0"];
+
 export function writeFormats(formats: SpeechFormat[]): Pick<MediaDescription, "payloads" | "rtp" | "fmtp"> {
   return {
     payloads: formats.map(({ payloadType }) => payloadType).join(" "),
@@ -62,8 +65,7 @@ export function writeFormats(formats: SpeechFormat[]): Pick<MediaDescription, "p
     fmtp: formats.flatMap((format) => {
       if (format.codec === "opus") return [];
       const parts = [format.octetAlign && "octet-align=1", format.modeSet && `mode-set=${format.modeSet.join(",")}`];
-      const config = parts.filter(Boolean).join(";");
-      return config ? { payload: format.payloadType, config } : [];
+      return { payload: format.payloadType, config: [...parts.filter(Boolean), ...ALWAYS_SAID].join(";") };
     }),
   };
 }

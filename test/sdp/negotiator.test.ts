@@ -31,11 +31,13 @@ describe("14.2 the offer", () => {
       "s=-",
       "c=IN IP4 192.0.2.1",
       "t=0 0",
-      "m=audio 4000 RTP/AVP 96 97",
+      "m=audio 4000 RTP/AVP 97 98",
       "i=speech",
-      "a=rtpmap:96 AMR-WB/16000/1",
+      "b=AS:41",
       "a=rtpmap:97 AMR-WB/16000/1",
-      "a=fmtp:97 octet-align=1",
+      "a=rtpmap:98 AMR-WB/16000/1",
+      "a=fmtp:97 mode-change-capability=2;max-red=0",
+      "a=fmtp:98 octet-align=1;mode-change-capability=2;max-red=0",
       "a=ptime:20",
       "a=maxptime:240",
       "m=application 4002 udp MCPTT",
@@ -43,6 +45,24 @@ describe("14.2 the offer", () => {
       "",
     ]);
   });
+
+  it.each([
+    ["IPv6", { address: "2001:db8::1" }, 49],
+    ["12.65 kbit/s at most", { formats: [{ codec: "amr-wb", payloadType: 97, modeSet: [0, 1, 2] }] }, 30],
+    ["SRTP", { secure: true }, 52],
+    ["two frames a packet", { ptime: 40 }, 33],
+  ])("asks for the bandwidth that it needs with %s", (_, settings, kilobits) => {
+    expect(client(settings).offer()).toContain(`\r\nb=AS:${kilobits}\r\n`);
+  });
+
+  it.each(["m=application 0 * ", "m=video 0 RTP/AVP", "m=video 0", "m=text 0 * *"])(
+    'is answered although it has the rejected line "%s"',
+    (line) => {
+      const { sdp, negotiated } = client().answer(`${client().offer()}${line}\r\n`);
+      expect(negotiated.audio && negotiated.floor).toBeDefined();
+      expect(sdp.match(/^m=.*/gm)![2]).toMatch(new RegExp(`^${line.split(" ")[0]} 0 [\\w/]+ \\S+$`));
+    },
+  );
 
   it.each([
     ["a client without queueing, at the default priority", client({ queueing: false, priority: 0 }), {}, ""],
@@ -145,7 +165,7 @@ describe("14.3 the answer", () => {
     const narrow = { codec: "amr-wb", payloadType: 96, octetAlign: true, modeSet: [0, 1] };
     expect(() => client({ formats: [narrow] }).answer(offer)).toThrow("no speech format in common");
     const { sdp } = client({ formats: [narrow, { codec: "opus", payloadType: 97 }] }).answer(offer);
-    expect(sdp).toContain("RTP/AVP 111\r\ni=speech\r\na=rtpmap:111 opus/48000/2\r\n");
+    expect(sdp).toContain("RTP/AVP 111\r\ni=speech\r\nb=AS:48\r\na=rtpmap:111 opus/48000/2\r\n");
   });
 
   it.each([
@@ -202,7 +222,7 @@ describe("14.4 processing the answer", () => {
 
   it("sends under the answer's payload type and receives under its own", () => {
     const { audio } = processed(client(), peer("", AUDIO.replaceAll("96", "104")));
-    expect([audio.format.payloadType, audio.receivePayloadType]).toEqual([104, 96]);
+    expect([audio.format.payloadType, audio.receivePayloadType]).toEqual([104, 97]);
   });
 
   it("still waits for an answer after a bad one, and takes only one", () => {

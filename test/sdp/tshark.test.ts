@@ -25,6 +25,8 @@ describeWith([tool("tshark")], "Wireshark's SDP dissector", () => {
       ),
       { encoding: "utf8", stdio: "pipe" },
     );
-    expect(output).toBe("\t239.1.2.3\t255\t4000,4002\tAMR-WB,AMR-WB\toctet-align=1,mc_queueing,mc_priority=5\n");
+    const amr = "mode-change-capability=2,max-red=0";
+    const parameters = `${amr},octet-align=1,${amr},mc_queueing,mc_priority=5`;
+    expect(output).toBe(`\t239.1.2.3\t255\t4000,4002\tAMR-WB,AMR-WB\t${parameters}\n`);
   });
 });
