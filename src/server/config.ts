@@ -22,7 +22,8 @@ import {
 } from "../core/server-inputs.js";
 import { endpoint, formatAddress, isMulticast } from "../net/address.js";
 import { fmtpWarnings } from "../sdp/fmtp.js";
-import { type SdpSettings, speechFormats } from "../sdp/settings.js";
+import { type SdpSettings, speechFormat, speechFormats } from "../sdp/settings.js";
+import type { SpeechFormat } from "../sdp/speech.js";
 
 /** How a member, or the controlling function, is reached and recognised. */
 export interface Reach {
@@ -30,12 +31,16 @@ export interface Reach {
   address?: string;
   /** The parameters in the answer's `a=fmtp:MCPTT`. */
   fmtp?: string;
+  /** The speech that it sends and expects. Without it, it gets packets as their talker sent them. */
+  format?: SpeechFormat;
 }
 
 export interface MemberReach extends Reach {
   /** Take the address from the member's first valid packet, as behind a NAT. With "always", from each one. */
   learnAddress?: boolean | "always";
-  /** An SDP offer, in place of `address` and `fmtp`. The reply has the answer. */
+  /** Know it by its address, whatever SSRC it chooses. The default is true with an `offer`. */
+  anySsrc?: boolean;
+  /** An SDP offer, in place of `address`, `fmtp` and `format`. The reply has the answer. */
   offer?: string;
 }
 
@@ -80,13 +85,16 @@ function unicast(lowestPort: 0 | 1): Check<string> {
 }
 
 const fmtp = optional(text(0, 8192));
-const upstream = record({ ...legShape, address: unicast(1), fmtp, ssrc: optional(uint32) });
+const format = optional(speechFormat);
+const upstream = record({ ...legShape, address: unicast(1), fmtp, format, ssrc: optional(uint32) });
 const learning: Check<boolean | "always"> = (value, key) =>
   typeof value === "boolean" || value === "always" ? value : refuse(key, value, 'true or false, or "always"');
 const reach = {
   address: optional(unicast(1)),
   fmtp,
+  format,
   learnAddress: optional(learning),
+  anySsrc: optional(boolean),
   offer: optional(text(1, 65536)),
 };
 const start = { ...COMMAND_SHAPES["call-start"], upstream: optional(upstream), chat: optional(boolean) };

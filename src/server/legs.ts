@@ -1,89 +1,53 @@
 // Tells whom a datagram is from. All calls share the ports, so it takes the source address and the SSRC together.
+// Failing that, either will do for a leg that may change the other, if no second such leg has it too.
 
 import { InputError } from "../core/errors.js";
-import type { Peer } from "../core/server-inputs.js";
-import { type Address, type Endpoint, formatAddress, sameAddress } from "../net/address.js";
-
-export type Traffic = "speech" | "floor";
-const TRAFFIC = ["speech", "floor"] as const;
-
-/** The path to one peer of one call. */
-export interface Leg {
-  readonly call: string;
-  readonly peer: Peer;
-  /** What it puts in each kind of packet, if known. */
-  readonly ssrcs: Partial<Record<Traffic, number>>;
-  /** Where each kind goes. */
-  readonly to: Partial<Record<Traffic, Address>>;
-  /** The kinds of packet whose address is yet to be learned. */
-  readonly unlearned: Set<Traffic>;
-  /** It is followed to whatever address its packets come from. */
-  readonly roams?: boolean;
-  /** Speech and floor control use one port. */
-  readonly multiplexes: boolean;
-  /** It is another function, which sends the speech of others. */
-  readonly relays: boolean;
-  /** The last of those others to have the floor. */
-  talkers: number[];
-  /** Floor control's address is from a keep-alive that may as well have come from the speech port. */
-  guessed?: boolean;
-  /** Which of our addresses it sends to. */
-  source?: string;
-}
-
-/** What is in the clear of a packet. */
-export interface Packet {
-  /** RTP or RTCP. */
-  traffic: Traffic;
-  ssrc: number;
-  from: Address;
-  /** An empty RTCP report, which a radio sends from each of its ports. */
-  isReport: boolean;
-  /** What our port is for, unless it takes both kinds. */
-  port: Traffic | undefined;
-}
-
-/** Whose a packet is, and which of that peer's ports it left. */
-export interface Origin {
-  leg: Leg;
-  side: Traffic;
-  /** The leg roams, and this is not where it was. */
-  hasMoved?: boolean;
-}
-
-export function addressesOf(endpoint?: Endpoint): Leg["to"] {
-  if (!endpoint) return {};
-  const { host, port, floorPort } = endpoint;
-  return { speech: { host, port }, floor: { host, port: floorPort } };
-}
+import { type Address, formatAddress } from "../net/address.js";
+import { type Leg, type Origin, type Packet, TRAFFIC, type Traffic } from "./leg.js";
 
 const keyOf = (ssrc: number | undefined, from?: Address): string => `${ssrc} ${from?.port} ${from?.host}`;
 const hostKeyOf = (ssrc: number | undefined, at?: Address): string => `${ssrc} ${at?.host}`;
+const placeKeyOf = (at?: Address): string => `${at?.port} ${at?.host}`;
 const origin = (leg: Leg | undefined, side: Traffic): Origin | undefined => leg && { leg, side };
+const forEachTraffic = <T>(create: () => T): Record<Traffic, T> => ({ speech: create(), floor: create() });
 
-/** A NAT may move one port and leave the other. */
-function forgetAddress({ to, unlearned }: Leg, side: Traffic, from: Address): void {
-  const keepsOther = to.speech?.host === from.host && to.speech.port !== to.floor?.port;
-  for (const traffic of keepsOther ? [side] : TRAFFIC) unlearned.add(traffic);
+/** Legs by a key that several may share. A shared key finds none of them. */
+class Index {
+  private readonly legs = new Map<string, Set<Leg>>();
+
+  get(key: string): Leg | undefined {
+    const all = this.legs.get(key);
+    return all?.size === 1 ? all.values().next().value : undefined;
+  }
+
+  add(key: string, leg: Leg): void {
+    this.legs.set(key, (this.legs.get(key) ?? new Set()).add(leg));
+  }
+
+  delete(key: string, leg: Leg): void {
+    this.legs.get(key)?.delete(leg);
+    if (this.legs.get(key)?.size === 0) this.legs.delete(key);
+  }
 }
 
 export class Legs {
   /** By SSRC and address. An address that is yet to be learned, or an SSRC that is not known, is left out of the key. */
-  private readonly known = { speech: new Map<string, Leg>(), floor: new Map<string, Leg>() };
+  private readonly known = forEachTraffic(() => new Index());
   /** By floor control's SSRC, which reports carry: with the speech port, or with the host while a port is in doubt. */
-  private readonly reporting = new Map<string, Leg>();
-  /** By SSRC alone. */
-  private readonly roaming = { speech: new Map<number | undefined, Leg>(), floor: new Map<number | undefined, Leg>() };
-  private readonly talking = new Map<string, Leg>();
-  private readonly relaysAt = new Map<string, Set<Leg>>();
+  private readonly reporting = new Index();
+  /** By a granted SSRC: with the speech port, or with the host while that is yet to be learned. */
+  private readonly talking = new Index();
+  private readonly byAddress = forEachTraffic(() => new Index());
+  private readonly bySsrc = forEachTraffic(() => new Index());
 
   /** Refuses a leg whose packets could not be told from another's. It may take the place of `old`. */
   check(leg: Leg, old?: Leg): void {
     for (const traffic of TRAFFIC) {
       const key = this.keyFor(leg, traffic);
-      const mayBeAnywhere = leg.roams || leg.unlearned.has(traffic);
-      const roamer = mayBeAnywhere ? this.roaming[traffic].get(leg.ssrcs[traffic]) : undefined;
-      const other = [key && this.known[traffic].get(key), roamer].find((found) => found && found !== old);
+      const mayBeAnywhere = leg.roams === "allowed" || leg.unlearned.has(traffic);
+      const roamer = mayBeAnywhere ? this.bySsrc[traffic].get(`${leg.ssrcs[traffic]}`) : undefined;
+      const rivals = [key && this.known[traffic].get(key), roamer?.roams === "allowed" && roamer];
+      const other = rivals.find((found) => found && found !== old);
       if (!other) continue;
       const from = mayBeAnywhere ? "an address yet to be learned" : formatAddress(leg.to[traffic] as Address);
       throw new InputError(`call "${other.call}" has a peer with the same SSRC at ${from}; give each its own "ssrc"`);
@@ -91,75 +55,35 @@ export class Legs {
   }
 
   add(leg: Leg): void {
-    for (const traffic of TRAFFIC) {
-      const key = this.keyFor(leg, traffic);
-      if (key) this.known[traffic].set(key, leg);
-      if (leg.roams) this.roaming[traffic].set(leg.ssrcs[traffic], leg);
-    }
-    for (const key of this.reportKeys(leg)) this.reporting.set(key, leg);
-    if (!leg.relays || leg.unlearned.has("speech") || !leg.to.speech) return;
-    const place = keyOf(undefined, leg.to.speech);
-    this.relaysAt.set(place, (this.relaysAt.get(place) ?? new Set()).add(leg));
-    for (const ssrc of leg.talkers) this.talking.set(keyOf(ssrc, leg.to.speech), leg);
+    for (const [index, key] of this.entriesOf(leg)) index.add(key, leg);
   }
 
   remove(leg: Leg): void {
-    for (const traffic of TRAFFIC) {
-      this.known[traffic].delete(this.keyFor(leg, traffic) ?? "");
-      if (leg.roams) this.roaming[traffic].delete(leg.ssrcs[traffic]);
-    }
-    for (const key of this.reportKeys(leg)) if (this.reporting.get(key) === leg) this.reporting.delete(key);
-    const place = keyOf(undefined, leg.to.speech);
-    this.relaysAt.get(place)?.delete(leg);
-    if (this.relaysAt.get(place)?.size === 0) this.relaysAt.delete(place);
-    for (const key of leg.talkers.map((ssrc) => keyOf(ssrc, leg.to.speech))) {
-      if (this.talking.get(key) === leg) this.talking.delete(key);
-    }
+    for (const [index, key] of this.entriesOf(leg)) index.delete(key, leg);
   }
 
-  /** One function may serve many of our calls from one port, so its speech is known by who has the floor. */
-  noteTalker(leg: Leg, ssrc: number): void {
-    if (!leg.relays) return;
+  /** For any change to a leg's SSRCs or addresses. */
+  change(leg: Leg, edit: () => void): void {
     this.remove(leg);
-    leg.talkers = [...leg.talkers.filter((other) => other !== ssrc).slice(-2), ssrc];
+    edit();
     this.add(leg);
+  }
+
+  /** A client may take its SSRC from the Floor Granted. A function may serve many of our calls from one port. */
+  noteTalker(leg: Leg, ssrc: number): void {
+    if (leg.talkers.at(-1) === ssrc) return;
+    const earlier = leg.relays ? leg.talkers.filter((other) => other !== ssrc).slice(-2) : [];
+    this.change(leg, () => (leg.talkers = [...earlier, ssrc]));
   }
 
   identify(packet: Packet): Origin | undefined {
-    return this.identifyByAddress(packet) ?? this.identifyRoamer(packet);
+    const found = this.identifyByBoth(packet) ?? this.identifyByAddress(packet) ?? this.identifyBySsrc(packet);
+    // For a peer that has the spare port for floor control, our main port is for speech alone.
+    const isForSpeech = found?.leg.usesSparePort && packet.port === undefined && packet.isReport;
+    return isForSpeech ? { ...found, ...this.identify({ ...packet, port: "speech" }) } : found;
   }
 
-  /** The first valid packet from each port settles its address. Until then, the other kind goes to the same host. */
-  learn({ leg, side, hasMoved }: Origin, { from, isReport, port }: Packet): void {
-    this.remove(leg);
-    const { to, unlearned } = leg;
-    if (leg.roams && port === undefined) {
-      // On our one port, a peer's second port could not be told from a move. So it must multiplex too.
-      to.speech = to.floor = from;
-      unlearned.clear();
-      return this.add(leg);
-    }
-    if (hasMoved) forgetAddress(leg, side, from);
-    if (leg.guessed) {
-      // Of two ports in doubt, the other kind gets the one that this packet did not come from.
-      const other = side === "floor" ? "speech" : "floor";
-      const spare = Object.values(to).find((address) => !sameAddress(address, from));
-      if (unlearned.has("speech")) to[other] = spare ?? from;
-      to[side] = from;
-    } else {
-      for (const other of unlearned) {
-        to[other] = {
-          host: from.host,
-          port: other === side || leg.multiplexes ? from.port : (to[other]?.port ?? from.port),
-        };
-      }
-    }
-    if (side === "floor") leg.guessed = isReport && port === undefined;
-    unlearned.delete(side);
-    this.add(leg);
-  }
-
-  private identifyByAddress(packet: Packet): Origin | undefined {
+  private identifyByBoth(packet: Packet): Origin | undefined {
     const { traffic, ssrc, from, isReport, port } = packet;
     const leg = this.find(traffic, ssrc, from);
     if (traffic === "speech") return origin(leg, traffic);
@@ -168,8 +92,17 @@ export class Legs {
     return origin(neighbour?.guessed ? neighbour : leg, traffic);
   }
 
-  private identifyRoamer({ traffic, ssrc, isReport, port }: Packet): Origin | undefined {
-    const leg = this.roaming[traffic].get(ssrc);
+  private identifyByAddress({ traffic, from, isReport, port }: Packet): Origin | undefined {
+    const sides = isReport && port !== "floor" ? (["floor", "speech"] as const) : [traffic];
+    for (const side of sides) {
+      const leg = this.byAddress[side].get(placeKeyOf(from));
+      if (leg) return { leg, side, hasNewSsrc: !isReport && !(leg.relays && side === "speech") };
+    }
+    return undefined;
+  }
+
+  private identifyBySsrc({ traffic, ssrc, isReport, port }: Packet): Origin | undefined {
+    const leg = this.bySsrc[traffic].get(`${ssrc}`);
     return leg && { leg, side: isReport && port === "speech" ? "speech" : traffic, hasMoved: true };
   }
 
@@ -183,30 +116,35 @@ export class Legs {
     return origin(leg, leg === byFloor && !leg?.unlearned.has("speech") ? "floor" : "speech");
   }
 
-  private reportKeys({ ssrcs, to, unlearned, guessed }: Leg): string[] {
-    const isInDoubt = guessed || (unlearned.has("speech") && !unlearned.has("floor"));
-    const keys = isInDoubt ? [hostKeyOf(ssrcs.floor, to.floor)] : [];
-    return unlearned.has("speech") ? keys : [...keys, keyOf(ssrcs.floor, to.speech)];
-  }
-
   private find(traffic: Traffic, ssrc: number, from: Address): Leg | undefined {
+    const known = this.known[traffic];
     const key = keyOf(ssrc, from);
-    const leg = this.known[traffic].get(key) ?? this.findRelay(traffic, key, from);
+    const leg = known.get(key) ?? (traffic === "floor" ? known.get(keyOf(undefined, from)) : this.talking.get(key));
     if (leg) return leg;
     // Once either port is learned, the other must be on the same host.
-    const learner = this.known[traffic].get(keyOf(ssrc));
-    return learner?.unlearned.size === TRAFFIC.length || learner?.to[traffic]?.host === from.host ? learner : undefined;
-  }
-
-  private findRelay(traffic: Traffic, key: string, from: Address): Leg | undefined {
-    if (traffic === "floor") return this.known.floor.get(keyOf(undefined, from));
-    const all = this.relaysAt.get(keyOf(undefined, from));
-    const [only] = all?.size === 1 ? all : [];
-    return this.talking.get(key) ?? only;
+    const learner = known.get(keyOf(ssrc));
+    if (learner?.unlearned.size === TRAFFIC.length || learner?.to[traffic]?.host === from.host) return learner;
+    return traffic === "speech" ? this.talking.get(hostKeyOf(ssrc, from)) : undefined;
   }
 
   private keyFor({ ssrcs, to, unlearned }: Leg, traffic: Traffic): string | undefined {
     if (traffic === "speech" && ssrcs.speech === undefined) return undefined;
     return keyOf(ssrcs[traffic], unlearned.has(traffic) ? undefined : to[traffic]);
+  }
+
+  private *entriesOf(leg: Leg): Generator<[Index, string]> {
+    const { ssrcs, to, unlearned } = leg;
+    const hasSpeechPort = !unlearned.has("speech");
+    for (const traffic of TRAFFIC) {
+      const key = this.keyFor(leg, traffic);
+      if (key) yield [this.known[traffic], key];
+      if (leg.roams) yield [this.bySsrc[traffic], `${ssrcs[traffic]}`];
+      const takesAnySsrc = leg.anySsrc || (leg.relays && traffic === "speech" && hasSpeechPort);
+      if (takesAnySsrc && to[traffic]) yield [this.byAddress[traffic], placeKeyOf(to[traffic])];
+    }
+    if (hasSpeechPort) yield [this.reporting, keyOf(ssrcs.floor, to.speech)];
+    const isInDoubt = leg.guessed || (!hasSpeechPort && !unlearned.has("floor"));
+    if (isInDoubt) yield [this.reporting, hostKeyOf(ssrcs.floor, to.floor)];
+    for (const ssrc of leg.talkers) yield [this.talking, (hasSpeechPort ? keyOf : hostKeyOf)(ssrc, to.speech)];
   }
 }

@@ -1,31 +1,32 @@
-import { Limit } from "../../assembly/abi.js";
 import { InputError, within } from "../core/errors.js";
-import { WireError } from "../core/faults.js";
 import type { ServerEvent } from "../core/server-events.js";
 import type { ServerOutcome } from "../core/server-exports.js";
 import type { FloorServer, ServerCore } from "../core/server.js";
-import { isKeepAlive } from "../media/keep-alive.js";
-import { isRtcp, rtpHeaderLength, viewOf } from "../media/rtp.js";
 import { type Protection, openProtection } from "../media/srtp/protection.js";
 import { loadServerCore } from "../modules.js";
 import { type Endpoint, endpoint, formatAddress, resolve } from "../net/address.js";
-import { isReport } from "../net/probe.js";
-import { type Arrival, DSCP_EF } from "../net/sockets/contract.js";
+import { DSCP_EF } from "../net/sockets/contract.js";
 import { systemStack } from "../net/sockets/stack.js";
+import { DEFAULT_FORMATS } from "../sdp/settings.js";
+import type { SpeechFormat } from "../sdp/speech.js";
 import { type ServerCommand, type UdpServerConfig, checkServerCommand, checkUdpServerConfig } from "./config.js";
-import { CallControl, type Exchange, type Reply } from "./control.js";
-import { type Leg, Legs, type Origin, type Packet, type Traffic } from "./legs.js";
+import { CallControl } from "./control.js";
+import type { Exchange, Reply } from "./exchange.js";
+import { type Arrived, Intake, type IntakeEvent } from "./intake.js";
+import type { Leg } from "./leg.js";
+import { Legs } from "./legs.js";
 import { Sockets } from "./sockets.js";
+import { Speech } from "./speech.js";
 
 /** The core's events, and the server's own. */
 export type UdpServerEvent =
   | Exclude<ServerEvent, { event: "send" | "dropped" }>
   /** The calls of the configuration have started. `protection` is null without a key. */
   | { event: "ready"; listen: string; ssrc: number; protection: string | null }
-  | { event: "address-learned"; call: string; member: Leg["peer"]; traffic: Traffic; address: string }
+  | IntakeEvent
   /** Only the first datagram of each cause is reported. All are counted. */
   | { event: "dropped"; fault: string }
-  /** The system refused a datagram. The server goes on. */
+  /** The system refused a datagram, or two members may not hear each other. The server goes on. */
   | { event: "warning"; message: string };
 
 /** A floor control server or a non-controlling function, call by call, on UDP. */
@@ -54,6 +55,7 @@ class Server implements UdpServer {
   private sockets: Sockets | undefined;
   private control: CallControl | undefined;
   private lastCommand: Promise<unknown> = Promise.resolve();
+  private formats: SpeechFormat[] = DEFAULT_FORMATS;
   private timer: NodeJS.Timeout | undefined;
   private wakesAt = Infinity;
   private warnedAt = -Infinity;
@@ -72,11 +74,20 @@ class Server implements UdpServer {
   open(wanted: Endpoint, { advertise, formats, dscp = DSCP_EF, ...defaults }: UdpServerConfig): void {
     const { floor, legs } = this;
     const { stack, shortfall } = systemStack();
-    this.sockets = new Sockets(stack, wanted, dscp, {
-      datagram: (datagram, arrival, port) => this.receive(datagram, arrival, port),
+    const tell = (event: UdpServerEvent): void => this.options.onEvent?.(event);
+    const intake = new Intake(legs, this.core, this.protection, { tell, drop: (fault) => this.drop(fault) });
+    const sockets = new Sockets(stack, wanted, dscp, {
+      datagram: (datagram, arrival, port) => {
+        const arrived = intake.take(datagram, arrival.from, port);
+        if (!arrived) return;
+        sockets.noteArrival(arrived.leg, arrival, arrived.packet);
+        if (!arrived.isKeepAlive) this.receive(arrived, datagram);
+      },
       warn: (message) => this.warn(message),
     });
-    const listen = this.sockets.local;
+    this.sockets = sockets;
+    this.formats = formats ?? DEFAULT_FORMATS;
+    const listen = sockets.local;
     const secure = this.protection !== undefined;
     const answerer = {
       address: advertise ?? listen.host,
@@ -84,6 +95,7 @@ class Server implements UdpServer {
       floorPort: listen.floorPort,
       formats,
       secure,
+      separateFloorPort: () => sockets.separateFloorPort(),
     };
     const run: Exchange["run"] = (command, then) => {
       const outcome = floor.handle(performance.now(), command);
@@ -91,7 +103,17 @@ class Server implements UdpServer {
       this.act(outcome);
     };
     this.listen = formatAddress(listen);
-    this.control = new CallControl({ legs, listen, answerer, run, status: (call) => floor.status(call) }, defaults);
+    this.control = new CallControl(
+      {
+        legs,
+        listen,
+        answerer,
+        run,
+        status: (call) => floor.status(call),
+        warn: (message) => tell({ event: "warning", message }),
+      },
+      defaults,
+    );
     if (shortfall) this.warn(shortfall);
   }
 
@@ -123,56 +145,24 @@ class Server implements UdpServer {
     this.options.onEvent?.({ event: "warning", message });
   }
 
-  /** SRTP leaves the SSRC in the clear, so a stranger costs no decryption. */
-  private receive(datagram: Uint8Array, arrival: Arrival, port: Traffic | undefined): void {
-    if (datagram.length > Limit.ReceivedDatagram) return this.drop("too-long");
-    const traffic = isRtcp(datagram) ? "floor" : "speech";
-    // A keep-alive that cannot say whose it is has still done its work, which is on the way here.
-    const refuse = (fault: string): void => (isKeepAlive(datagram) ? undefined : this.drop(fault));
-    if (traffic === "floor" ? datagram.length < 8 : typeof rtpHeaderLength(datagram) === "string")
-      return refuse("malformed");
-    const ssrc = viewOf(datagram).getUint32(traffic === "floor" ? 4 : 8);
-    const packet: Packet = { traffic, ssrc, from: arrival.from, port, isReport: isReport(datagram) };
-    const origin = this.legs.identify(packet);
-    if (!origin) return refuse("stranger");
-    const plain = this.protection?.unprotect(datagram) ?? datagram;
-    if (typeof plain === "string") return refuse(plain);
-    const { leg, side } = origin;
-    const isInDoubt = origin.hasMoved || leg.unlearned.has(side) || (side === "floor" && leg.guessed);
-    if (isInDoubt && !this.learn(origin, packet, plain)) return;
-    this.sockets?.noteArrival(leg, arrival);
-    if (side !== traffic || isKeepAlive(plain)) return;
-
+  private receive({ leg, packet, plain, hasNewSsrc }: Arrived, datagram: Uint8Array): void {
     const { call, peer } = leg;
     const now = performance.now();
-    if (traffic === "floor")
+    if (packet.traffic === "floor")
       return this.act(this.floor.handle(now, { in: "datagram", call, from: peer, datagram: plain }));
+    // Listeners expect the SSRC of the grant. Protected speech cannot be given it, so they are told the real one.
+    const keepsSsrc = leg.relays || this.protection !== undefined;
+    if (hasNewSsrc && keepsSsrc && peer !== "upstream")
+      this.act(this.floor.handle(now, { in: "update", call, ssrc: peer, audioSsrc: packet.ssrc }));
+    const ssrc = keepsSsrc ? packet.ssrc : (leg.talkers.at(-1) ?? packet.ssrc);
     const outcome = this.floor.handle(now, { in: "media", call, from: peer, ssrc });
+    const speech = this.protection ? undefined : new Speech(datagram, ssrc, leg, this.formats);
     const legs = this.control?.calls.get(call)?.legs;
     for (const receiver of outcome.forwardTo) {
       const to = legs?.get(receiver);
-      if (to) this.sockets?.send(to, "speech", datagram);
+      if (to && !to.isDeaf) this.sockets?.send(to, "speech", speech?.in(to.format) ?? datagram);
     }
     this.act(outcome);
-  }
-
-  /** Returns false for a malformed packet, which teaches nothing. */
-  private learn(origin: Origin, packet: Packet, plain: Uint8Array): boolean {
-    try {
-      if (packet.traffic === "floor") this.core.decode(plain);
-    } catch (error) {
-      if (!(error instanceof WireError)) throw error;
-      this.drop(error.fault);
-      return false;
-    }
-    const { leg, side: traffic } = origin;
-    const address = formatAddress(packet.from);
-    const isCorrection = !packet.isReport && leg.to[traffic]?.port !== packet.from.port;
-    const isNews = origin.hasMoved || leg.unlearned.has(traffic) || isCorrection;
-    this.legs.learn(origin, packet);
-    if (isNews)
-      this.options.onEvent?.({ event: "address-learned", call: leg.call, member: leg.peer, traffic, address });
-    return true;
   }
 
   private legOf(call: string, peer: Leg["peer"]): Leg | undefined {

@@ -25,14 +25,16 @@ export async function runServer(config: UdpServerConfig = {}) {
 export async function openClient(ssrc: number, protection?: Protection) {
   const messages: FlatMessage[] = [];
   const speech: number[] = [];
+  const packets: Uint8Array[] = [];
   const channel = await openChannel(
     { listen: { host: LOOPBACK, port: 0 } },
     {
       datagram(datagram) {
         const plain = protection?.unprotect(datagram) ?? datagram;
         if (typeof plain === "string") throw new Error(`a packet from the server is ${plain}`);
-        if (isRtcp(plain)) messages.push(...codec.decode(plain).map(flatten));
-        else speech.push(viewOf(plain).getUint32(8));
+        if (isRtcp(plain)) return messages.push(...codec.decode(plain).map(flatten));
+        speech.push(viewOf(plain).getUint32(8));
+        packets.push(plain);
       },
     },
   );
@@ -47,7 +49,9 @@ export async function openClient(ssrc: number, protection?: Protection) {
   return {
     messages,
     speech,
+    packets,
     raw,
+    transmit,
     port: channel.local.port,
     member: { ssrc, userId: `sip:unit-${ssrc}@fire.example`, address: formatAddress(channel.local) },
     types: () => messages.map(({ type }) => type.replace("Floor ", "")),

@@ -61,7 +61,9 @@ describe("dual floor", () => {
 
   it("Release: Idle to its listeners, and the first talker is restored", () => {
     const call = dual();
-    expect(call.hear(2, release().indicator(DUAL).withAck())).toBe("Ack>2 of Release, Idle>1+2+3+4 dual, Taken>2+3+4 u1");
+    expect(call.hear(2, release().indicator(DUAL).withAck())).toBe(
+      "Ack>2 of Release, Idle>1+2+3+4 dual, Taken>2+3+4 u1",
+    );
     expect(call.media(1)).toBe("RTP>2+3+4+5");
     expect(call.timers).toBe("T1=4000 T2=30000");
   });
