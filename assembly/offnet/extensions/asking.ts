@@ -8,7 +8,7 @@ import { sendTaken } from "../messages";
 import { handle as standard } from "../participant";
 import { isOutrankedByTalker, turnTo } from "./ear";
 import { hearsTalker, isBetweenTalkers, isHearsay, knowsFloorTaken, peerOf } from "./knowledge";
-import { answersRequest } from "./messages";
+import { answersRequest, isFromWitness } from "./messages";
 import { tellPosition, waitOnHearsay } from "./waiting";
 
 export function beginRequest(radio: Session, isAskingAgain: bool): void {
@@ -108,7 +108,8 @@ export function hearAnswer(radio: Session, on: On, sender: u32): void {
   // Between two talkers we wait for the higher one's answer, so as not to turn away from it.
   if (radio.isPlaying && isOutrankedByTalker(radio, peerOf(radio, sender))) return;
   if (radio.callType == CallType.Normal && losesPlaceToHandOver(radio, sender)) return queueOnHearsay(radio);
-  turnTo(radio, sender);
+  // What sounds like a witness is no sign that its sender still talks.
+  if (!isFromWitness(radio)) turnTo(radio, sender);
   facts.position = radio.message.queuePosition;
   radio.start(Setting.T203);
   standard(radio, on, sender);

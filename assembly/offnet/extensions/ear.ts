@@ -6,10 +6,12 @@ import { rankOf } from "../../floor/rank";
 import { announce, announceCallType, finishTalker } from "../../session/listener";
 import { Session } from "../../session/session";
 import { isArbitrator, isCandidate, setArbitrator } from "../actions";
-import { peerOf } from "./knowledge";
+import { hasOffer, peerOf } from "./knowledge";
 
 /** The release or the hand-over may have been lost. An urgent talker keeps the ear through the gaps in its speech. */
 function mayBeReplaced(radio: Session): bool {
+  // A radio that offers us the floor has stopped talking, however often it repeats the grant.
+  if (hasOffer(radio)) return true;
   const patience = radio.setting(Setting.T901);
   return radio.since(radio.facts.talkerHeardAt) >= (radio.toldCallType == CallType.Normal ? patience : 2 * patience);
 }

@@ -86,9 +86,13 @@ function mayHaveCrossed(radio: Session, sender: u32): bool {
   return sender == facts.refused && sender > radio.ssrc && facts.crossedRefusals++ < radio.setting(Setting.C201);
 }
 
-/** A standard-only radio that hands over denies even an emergency. So a lower rival must be heard to talk on first. */
-function mayBeHandingOver(radio: Session, sender: u32): bool {
-  if (peerOf(radio, sender).mostRank >= radio.rank || radio.facts.crossedRefusals++) return false;
+/**
+ * A standard-only radio that hands over denies even an emergency, and one of ours that has stopped may answer as a
+ * witness. After such a refusal the rival must first be heard to talk on.
+ */
+function mayHaveStopped(radio: Session, sender: u32): bool {
+  const isDoubtful = peerOf(radio, sender).mostRank < radio.rank || isFromWitness(radio);
+  if (!isDoubtful || radio.facts.crossedRefusals++) return false;
   radio.facts.rivalHeardAt = radio.longAgo;
   return true;
 }
@@ -97,7 +101,7 @@ function mayBeHandingOver(radio: Session, sender: u32): bool {
 export function yieldIfRefused(radio: Session, sender: u32): void {
   if (!answersRequest(radio)) return;
   if (isRival(radio, sender)) {
-    if (mayHaveCrossed(radio, sender) || mayBeHandingOver(radio, sender)) return;
+    if (mayHaveStopped(radio, sender) || mayHaveCrossed(radio, sender)) return;
     turnTo(radio, sender);
     yieldFloor(radio, radio.message.queuePosition);
   } else if (isDrownedOut(radio)) {

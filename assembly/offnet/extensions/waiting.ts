@@ -5,7 +5,7 @@ import { Session } from "../../session/session";
 import { Timer } from "../../session/settings";
 import { On } from "../../session/trigger";
 import { forgetArbitrator, isArbitrator, isForMe, request } from "../actions";
-import { sendPositionRequest } from "../messages";
+import { sendPositionRequest, sendRequest } from "../messages";
 import { handle as standard } from "../participant";
 import { isFollowed, turnTo } from "./ear";
 import { hasOffer, hearsTalker, isBetweenTalkers, isHearsay } from "./knowledge";
@@ -72,6 +72,11 @@ function watchHandOver(radio: Session, quiet: i32): void {
   if (!heardEveryGrant && quiet < i32(radio.setting(Setting.T903))) probeUntil(radio, quiet, i32.MAX_VALUE);
 }
 
+/** The answer that made us wait may have been to an earlier request, of a lower call type. */
+function waitsForLowerTalker(radio: Session): bool {
+  return radio.callType > radio.toldCallType;
+}
+
 /** A silent talker answers probes, and a dead one does not. */
 export function watchTalker(radio: Session): void {
   const facts = radio.facts;
@@ -79,6 +84,8 @@ export function watchTalker(radio: Session): void {
   const margin = radio.setting(Setting.T901);
   const probeAt = radio.setting(Setting.T902);
   if (hasOffer(radio)) return;
+  if (waitsForLowerTalker(radio) && isBetweenTalkers(radio)) return request(radio);
+  if (waitsForLowerTalker(radio) && hearsTalker(radio)) sendRequest(radio);
   if (facts.isVouchedFor) return probeUntil(radio, radio.since(facts.vouchedAt), probeAt + 2 * margin);
   if (isBetweenTalkers(radio)) return watchHandOver(radio, quiet);
   if (radio.state == State.Queued) return probeUntil(radio, quiet - headStart(radio), radio.setting(Setting.T903));

@@ -140,7 +140,7 @@ describe("hearWitness", () => {
   });
 });
 
-describe("knowsBetterThanWitness", () => {
+describe("knowsBetterThan", () => {
   it("an emergency is not held", () => {
     const radio = requesting(inEmergency());
     expect(radio.hear(toldToWait(3, ME))).toBe("");
@@ -162,6 +162,13 @@ describe("knowsBetterThanWitness", () => {
     radio.wait(300);
     radio.input(Input.PttDown);
     expect(radio.hear(toldToWait(3, ME))).toBe("> queued, position 255");
+  });
+
+  it("a witness has not missed its own release", () => {
+    const radio = listening(extended());
+    radio.hear(release(1));
+    radio.input(Input.PttDown);
+    expect(radio.hear(toldToWait(1, ME))).toBe("> queued, position 255");
   });
 
   it("one that waited for that release is, since others have waited too", () => {
@@ -189,6 +196,14 @@ describe("losesPlaceToHandOver", () => {
 });
 
 describe("hearAnswer", () => {
+  it("the talker that answers as a witness does not keep the ear any longer for it", () => {
+    const radio = interrupting(extended());
+    radio.wait(30);
+    radio.hear(outOfRange(1, ME));
+    radio.wait(70);
+    expect(radio.media(2).includes("play 2")).toBe(true);
+  });
+
   it("believes an answer from anyone", () => {
     expect(interrupting(extended()).hear(deny(2, ME))).toBe("stop playing, finished 1, denied #1, > has no permission");
     expect(interrupting(extended()).hear(granted(2, ME)).endsWith("go ahead")).toBe(true);

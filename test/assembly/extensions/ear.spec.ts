@@ -3,9 +3,15 @@ import { ME, extended } from "../bench";
 import { inSilence, interrupting, listening } from "../off-network-states";
 import { granted, positionInfo, request, taken } from "../packet";
 import { EMERGENCY, IMMINENT_PERIL, takenAgain } from "./packets";
-import { hearingMayday } from "./scenes";
+import { hearingMayday, queuedAndReleased } from "./scenes";
 
 describe("mayBeReplaced", () => {
+  it("turns at once from a radio that has offered us the floor", () => {
+    const radio = queuedAndReleased();
+    radio.hear(granted(1, ME));
+    expect(radio.media(2).includes("play 2")).toBe(true);
+  });
+
   it("turns to another talker once its own is unheard for T901", () => {
     const radio = listening(extended());
     radio.wait(99);

@@ -2,7 +2,7 @@ import { FieldId, Input, QueuePosition } from "../../../assembly/abi";
 import { Bench, ME, extended } from "../bench";
 import { requesting, talking } from "../off-network-states";
 import { deny, granted, positionInfo, release, request, taken } from "../packet";
-import { EMERGENCY, challenge, drownedOut, enquiry, toldToWait } from "./packets";
+import { EMERGENCY, challenge, drownedOut, enquiry, outOfRange, toldToWait } from "./packets";
 import { ASKS, GRANTS_TO_9, challenging, inEmergency, keepTalking } from "./scenes";
 
 const YIELDS = "overridden, stop transmitting, > has no permission";
@@ -140,7 +140,22 @@ describe("mayHaveCrossed", () => {
   });
 });
 
-describe("mayBeHandingOver", () => {
+describe("mayHaveStopped", () => {
+  it("a rival that answers as a witness must be heard to talk on", () => {
+    const radio = challenging(2);
+    expect(radio.hear(outOfRange(2, ME))).toBe("");
+    radio.media(2);
+    expect(radio.hear(deny(2, ME))).toBe(YIELDS);
+  });
+
+  it("holds for a lower rival whose request we refused too", () => {
+    const radio = requesting(inEmergency());
+    radio.wait(120);
+    radio.hear(request(9));
+    radio.media(9);
+    for (let refusals = 0; refusals < 5; refusals++) expect(radio.hear(deny(9, ME))).toBe("");
+  });
+
   it("an emergency that a lower rival denies yields only if that rival talks on, and denies again", () => {
     const radio = challenging(2, inEmergency());
     expect(radio.hear(deny(2, ME)) + radio.hear(deny(2, ME))).toBe("");

@@ -1,9 +1,9 @@
-import { FieldId, Input, QueuePosition } from "../../../assembly/abi";
+import { CallType, FieldId, Input, QueuePosition } from "../../../assembly/abi";
 import { Bench, ME, extended } from "../bench";
-import { interrupting, queued } from "../off-network-states";
+import { interrupting, listening, queued } from "../off-network-states";
 import { deny, granted, positionInfo, release } from "../packet";
 import { toldToWait } from "./packets";
-import { ASKS, challenging, inEmergency, queuedOnHearsay } from "./scenes";
+import { ASKS, challenging, hearingMayday, inEmergency, queuedOnHearsay } from "./scenes";
 
 const PROBES = "PositionRequest u5";
 
@@ -11,6 +11,16 @@ const PROBES = "PositionRequest u5";
 function afterHandOver(grants: i32): Bench {
   const radio = queued(extended());
   for (let grant = 0; grant < grants; grant++) radio.hear(granted(1, 2).number(FieldId.QueueSize, 1).queued(ME, 1));
+  return radio;
+}
+
+/** Has been queued by radio 1, which talks on. */
+function queuedInEmergency(radio: Bench): Bench {
+  radio.input(Input.CallType, CallType.Emergency);
+  radio.input(Input.PttDown);
+  radio.hear(positionInfo(1, ME, 1));
+  radio.wait(200);
+  radio.media(1);
   return radio;
 }
 
@@ -58,6 +68,24 @@ describe("watchTalker", () => {
     expect(radio.wait(1)).toBe(PROBES);
     radio.wait(199);
     expect(radio.wait(1)).toBe(ASKS);
+  });
+});
+
+describe("waitsForLowerTalker", () => {
+  it("an emergency that waits for a normal talker asks it again, and takes the grant", () => {
+    const radio = queuedInEmergency(listening(extended()));
+    expect(radio.wait(100)).toBe("Request u5 emergency");
+    expect(radio.hear(granted(1, ME)).endsWith("go ahead")).toBe(true);
+  });
+
+  it("asks for the floor if that talker hands over to a radio that is not heard", () => {
+    const radio = queuedInEmergency(listening(extended()));
+    radio.hear(granted(1, 2));
+    expect(radio.wait(100)).toBe("Request u5 emergency, > pending request");
+  });
+
+  it("one that waits for another emergency does not", () => {
+    expect(queuedInEmergency(hearingMayday()).wait(100)).toBe("");
   });
 });
 

@@ -124,6 +124,8 @@ function mayGiveWayTo(channel: Channel, talker: number, other: number) {
   if (!wantsToTalk || lead !== 0) return wantsToTalk && lead < 0;
   const isDeadHeat = seniority(own) - seniority(its) <= T201 + DELAY;
   if (channel.talks(other)) return !channel.isOurs(other) || isDeadHeat;
+  // A standard-only requester that follows a third radio disregards the talker's answer, and takes the floor.
+  if (!channel.isOurs(other) && its.talker !== 0 && its.talker !== ssrcOf(talker)) return true;
   // A request of one that was just heard to talk counts as a challenge that shows no seniority.
   const seemsToTalk = own.now - (own.rivalHeardAt ?? -Infinity) < T901;
   const mayBeGrantedByHidden = RADIOS.some(
