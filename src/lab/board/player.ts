@@ -8,9 +8,8 @@ import type { RadioEvent } from "../../core/radio-events.js";
 import type { RadioInput } from "../../core/radio-inputs.js";
 import { oneOf, withDefault } from "../../core/schema.js";
 import { builtFile, loadRadioCore } from "../../modules.js";
-import type { TraceOutput } from "../trace/lines.js";
+import type { TargetPlayer, TraceOutput } from "../trace/lines.js";
 import { outputLines, readInputLine } from "../trace/radio.js";
-import type { TargetPlayer } from "../trace/targets.js";
 import type { Board } from "./board.js";
 import { EmulatedBoard, type EmulatorOptions } from "./emulated.js";
 

@@ -24,3 +24,9 @@ export interface TracePlayer {
 export function withoutEvents(outputs: TraceOutput[]): TraceOutput[] {
   return outputs.filter((output) => output.out !== "event");
 }
+
+/** A trace player on some engine or device. Its outputs include the `event` lines. */
+export interface TargetPlayer {
+  step(line: TraceInput): TraceOutput[] | Promise<TraceOutput[]>;
+  close?(): void | Promise<void>;
+}

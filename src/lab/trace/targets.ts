@@ -1,14 +1,8 @@
 import { native } from "../engines/native.js";
 import { polywasm } from "../engines/polywasm.js";
 import { openQemuPlayer } from "../board/player.js";
-import type { TraceInput, TraceOutput } from "./lines.js";
+import type { TargetPlayer } from "./lines.js";
 import { createTracePlayer, playerOn } from "./player.js";
-
-/** A trace player on some engine or device. Its outputs include the `event` lines. */
-export interface TargetPlayer {
-  step(line: TraceInput): TraceOutput[] | Promise<TraceOutput[]>;
-  close?(): void | Promise<void>;
-}
 
 export interface Target {
   summary: string;
