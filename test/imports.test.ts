@@ -6,7 +6,9 @@ import { expect, it } from "vitest";
 /** Types count too, since a reader must follow them. */
 function importsOf(file: string) {
   const names = ts.preProcessFile(readFileSync(file, "utf8")).importedFiles.map(({ fileName }) => fileName);
-  return names.filter((name) => name.startsWith(".")).map((name) => `${join(dirname(file), name.replace(/\.js$/, ""))}.ts`);
+  return names
+    .filter((name) => name.startsWith("."))
+    .map((name) => `${join(dirname(file), name.replace(/\.js$/, ""))}.ts`);
 }
 
 it.each(["src", "assembly"])("no file in %s imports itself, however indirectly", (folder) => {

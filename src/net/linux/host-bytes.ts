@@ -12,11 +12,24 @@ function groupBytes(groups: string): number[] {
   );
 }
 
-/** 4 bytes for IPv4 and 16 for IPv6. A zone is left out. */
-export function hostBytes(host: string): Buffer {
+function parseHost(host: string): Buffer {
   if (!host.includes(":")) return Buffer.from(ipv4Bytes(host));
   const [before = [], after = []] = host.replace(/%.*/, "").split("::").map(groupBytes);
   return Buffer.from([...before, ...Array<number>(16 - before.length - after.length).fill(0), ...after]);
+}
+
+/** A server would otherwise parse an address for each packet that it sends. */
+const parsed = new Map<string, Buffer>();
+const MOST_PARSED = 10_000;
+
+/** 4 bytes for IPv4 and 16 for IPv6. A zone is left out. Do not change the result. */
+export function hostBytes(host: string): Buffer {
+  const known = parsed.get(host);
+  if (known) return known;
+  if (parsed.size === MOST_PARSED) parsed.clear();
+  const bytes = parseHost(host);
+  parsed.set(host, bytes);
+  return bytes;
 }
 
 /** 16 bytes, as an IPv6 socket wants even an IPv4 address (RFC 4291 clause 2.5.5.2). */
