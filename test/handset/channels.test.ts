@@ -152,6 +152,52 @@ describe("a press on a handset with channels", () => {
     expect([toMs - fromMs > 1980, others.command.told("talker"), reached()]).toEqual([true, [], ["command"]]);
   });
 
+  describe.each([
+    ["a selection", "fire", (chief) => chief.handset.select("command"), "command"],
+    ["an emergency", "ambulance", (chief) => chief.press(LINES.emergencyButton), "fire"],
+  ])("after %s", (_, first, change, second) => {
+    it("leaves the turn whose last words are still being sent", async () => {
+      const { world, chief, hum, reached } = await scanning();
+      hum(first, 500);
+      world.run(1000);
+      chief.talk(sine(500, 1000));
+      world.run(1020);
+      change(chief);
+      expect([reached(), chief.told("go-ahead")]).toMatchObject([[second], [{ channel: first }, { channel: second }]]);
+    });
+
+    it("gives up a place in the queue, and says so", async () => {
+      const { world, chief, hum, reached } = await scanning();
+      hum(first, 5000);
+      world.run(1000);
+      expect([reached(), chief.handset.status.state]).toEqual([[], "queued"]);
+      change(chief);
+      expect([reached(), chief.told("warning")]).toMatchObject([[second], [{ channel: first }]]);
+      world.run(10_000);
+      expect(chief.told("grant-offered")).toEqual([]);
+    });
+  });
+
+  it("takes up its place in the queue of a scanned call, however long the wait was", async () => {
+    const { world, chief, hum, reached } = await scanning();
+    hum("command", 12_000);
+    world.run(1000);
+    reached();
+    world.run(11_000);
+    expect([chief.told("grant-offered").length, reached()]).toEqual([1, ["command"]]);
+  });
+
+  it("is refused once if the call that it answers is cut off, and then goes to the selected channel", async () => {
+    const crew = { name: "crew", listen: "0.0.0.0:7000", peers: ["192.0.2.5:7000"] };
+    const { world, chief, reached } = await scanning({ channels: [...CHANNELS, crew], tones: true });
+    (await world.add("crew", { listen: crew.listen, peers: [`${chief.host}:7000`] })).talk(sine(500, 500));
+    world.run(1000);
+    chief.broken.add("peers link");
+    expect([reached(), reached()]).toEqual([[], ["fire"]]);
+    expect(chief.told("denied")).toMatchObject([{ channel: "crew", phrase: expect.stringMatching(/goes to fire$/) }]);
+    expect(chief.told("selected")).toHaveLength(2);
+  });
+
   it("is refused only on the channel whose link is down", async () => {
     const peers = { name: "crew", peers: ["192.0.2.77:5004"] };
     const { chief, reached } = await scanning({ channels: [peers, ...CHANNELS] });

@@ -185,6 +185,31 @@ describe('with "mode": "auto", a handset', () => {
     expect(sideOf(ladder)).toBe("on-network");
   });
 
+  it.each([
+    ["emergency", "off-network"],
+    ["normal", "on-network"],
+  ] as const)("in an emergency, follows a direct %s call with a turn %s", async (callType, side) => {
+    const { world, engine, ladder } = await crew();
+    engine.broken.add("server link");
+    engine.handset.setCallType(callType);
+    engine.talk(sine(500, 1000));
+    world.run(2000);
+    ladder.handset.setCallType("emergency");
+    timeToGoAhead(world, ladder);
+    expect(sideOf(ladder)).toBe(side);
+  });
+
+  it("tells that a talker who has gone direct has finished only when that is so", async () => {
+    const { world, server, engine, ladder } = await crew();
+    engine.talk(sine(500, 10_000));
+    world.run(2000);
+    server.isReachable = false;
+    world.run(7900);
+    expect([ladder.told("talker-finished"), ladder.told("play").at(-1)]).toMatchObject([[], { ssrc: 1 }]);
+    world.run(2000);
+    expect([ladder.told("talker-finished"), ladder.told("play").at(-1)]).toMatchObject([[{ ssrc: 1 }], { ssrc: null }]);
+  });
+
   it("refuses a press when both ways are down", async () => {
     const { world, engine } = await crew();
     engine.broken.add("server link").add("group link");

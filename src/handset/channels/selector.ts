@@ -19,7 +19,7 @@ export class Selector {
   ear: Line;
   private readonly lines: Line[];
   /** The call that was last heard or talked on, which a press soon afterwards answers. */
-  private conversation: { line: Line; until: number } | undefined;
+  private conversation: { line: Line; until: number; isUrgent: boolean } | undefined;
   private selectedAt = -Infinity;
 
   constructor(
@@ -42,12 +42,17 @@ export class Selector {
     [this.selected, this.selectedAt, this.conversation] = [channel, now, undefined];
   }
 
-  /** Where a new press goes. `tied` is the channel that its button is tied to. */
+  /**
+   * Where a new press goes. `tied` is the channel that its button is tied to. A mayday stays on the user's own channel,
+   * and leaves the side in use only to answer another mayday.
+   */
   callForPress(tied: Channel | undefined, isUrgent: boolean, now: number): Call {
     const { line, until = -Infinity } = this.conversation ?? {};
-    const answers = line && now < until && !isUrgent && (tied ?? line.channel) === line.channel;
+    const own = tied ?? this.selected;
+    const suits = isUrgent ? line?.channel === own && this.conversation?.isUrgent : !tied || line?.channel === tied;
+    const answers = line && now < until && suits;
     const answer = answers ? line.channel.callAfter(line.call) : undefined;
-    return answer?.maySend ? answer : (tied ?? this.selected).call;
+    return answer?.maySend ? answer : own.call;
   }
 
   /** Moves the ear if it should. `mouth` is the call that a press is on, or would go to. */
@@ -66,14 +71,18 @@ export class Selector {
 
     const hasJustSelected = now - this.selectedAt < this.talkBackMs;
     if (isInTurn) this.extendConversation(mouth, now);
-    else if (best && !hasJustSelected) this.conversation = { line: best, until: now + this.talkBackMs };
+    else if (best && (!hasJustSelected || best.channel === this.selected)) {
+      const isUrgent = best.call.reception.callType !== "normal";
+      this.conversation = { line: best, until: now + this.talkBackMs, isUrgent };
+    }
   }
 
   /** An answer keeps the conversation going. A turn anywhere else, as with a tied button, starts none. */
   private extendConversation(call: Call, now: number): void {
     const { conversation } = this;
-    if (conversation?.line.call === call && now < conversation.until) conversation.until = now + this.talkBackMs;
-    else this.conversation = undefined;
+    const line = this.lineOf(call);
+    const goesOn = conversation?.line.channel === line.channel && now < conversation.until;
+    this.conversation = goesOn ? { ...conversation, line, until: now + this.talkBackMs } : undefined;
   }
 
   /** Earlier places count for more. The last keeps a talker from being cut off by an equal. */

@@ -39,6 +39,8 @@ const ABOUT_OTHERS: CallEvent["event"][] = [
   "ssrc-collision",
 ];
 
+const GIVEN_UP = "the request to talk was given up, in favour of another channel";
+
 export class Switchboard {
   readonly mouth: Mouth<Call>;
   readonly selector: Selector;
@@ -84,8 +86,10 @@ export class Switchboard {
   press(tied?: Channel): boolean {
     const { mouth } = this;
     this.steer();
-    const joinsTurn = !this.isMouthFree && (!tied || tied === this.channelOf(mouth.call));
-    const call = joinsTurn ? mouth.call : this.callForPress(tied);
+    const meant = mouth.isHeld && !tied ? mouth.call : this.callForPress(tied);
+    const joinsTurn = !this.isMouthFree && this.channelOf(meant) === this.channelOf(mouth.call);
+    const call = joinsTurn ? mouth.call : meant;
+    if (!tied && !mouth.isHeld && this.refusesDeadAnswer(call)) return false;
     const isElsewhere = !joinsTurn && mouth.isHeld && mouth.isInTurn;
     const refusal = isElsewhere
       ? { cause: DenyCause.CannotSend, phrase: "another button is talking on another channel" }
@@ -95,7 +99,7 @@ export class Switchboard {
       return false;
     }
     if (call !== mouth.call) {
-      mouth.hurry();
+      this.endTurn();
       this.moveMouth(call);
     }
     mouth.press();
@@ -109,12 +113,17 @@ export class Switchboard {
 
   setCallType(callType: CallTypeName): void {
     if (callType === this.callType) return;
+    const { mouth, selector } = this;
+    const waitsElsewhere = mouth.call.state === "queued" && this.channelOf(mouth.call) !== selector.selected;
+    // The waiting request would turn urgent, and pre-empt a talker on a channel that the mayday is not for.
+    if (callType !== "normal" && waitsElsewhere && !mouth.isHeld) this.endTurn();
     this.callType = callType;
     this.host.tell({ event: "call-type", callType });
     for (const call of this.channels.flatMap(({ calls }) => calls)) call.setCallType(callType);
   }
 
   follow(call: Call, event: CallEvent): void {
+    if (this.isOutdated(call, event)) return;
     if (ABOUT_OTHERS.includes(event.event)) return this.tell(call, event);
     if (event.event === "stop-transmitting") return this.stopTransmitting(call);
     // The press may go on direct, and is then not denied.
@@ -158,6 +167,32 @@ export class Switchboard {
 
   private callForPress(tied?: Channel): Call {
     return this.selector.callForPress(tied, this.callType !== "normal", this.host.now());
+  }
+
+  private endTurn(): void {
+    const { mouth } = this;
+    const isUnheard = mouth.isInTurn && mouth.call.state !== "has-permission";
+    if (isUnheard) this.tell(mouth.call, { event: "warning", message: GIVEN_UP });
+    mouth.hurry();
+  }
+
+  /** These words are meant for the call that was heard, so they must not go elsewhere. The next press may. */
+  private refusesDeadAnswer(call: Call): boolean {
+    const [channel, { selected }] = [this.channelOf(call), this.selector];
+    const fault = channel.faultOf(call);
+    if (channel === selected || !fault || selected.isCutOff) return false;
+    this.deny(call, { cause: DenyCause.CannotSend, phrase: `${fault}; the next press goes to ${selected.name}` });
+    this.select(selected);
+    return true;
+  }
+
+  /** The side that a talker has left finds out last, while the talker goes on at the other. */
+  private isOutdated(call: Call, event: CallEvent): boolean {
+    const endsPlay = event.event === "play" && event.ssrc === null;
+    if (!endsPlay && event.event !== "talker-finished") return false;
+    const other = this.channelOf(call).calls.find((each) => each !== call);
+    if (!other?.reception.hearsSpeech(this.host.now())) return false;
+    return endsPlay ? other.reception.isPlaying : other.board.talkers.some(({ ssrc }) => ssrc === event.ssrc);
   }
 
   /** Lets each channel choose its side, and takes a turn that is under way along. */
