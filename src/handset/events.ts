@@ -11,7 +11,7 @@ export type ModeChoice = (typeof MODE_CHOICES)[number];
 /** Datagrams that were of no use, by cause. */
 export type DropCounts = Record<string, number>;
 
-/** Something that does not work just now. `part` is a device's setting, "serverLink", "directLink" or "server". */
+/** Something that does not work just now. `part` is a device's setting, "serverLink", "directLink", "server" or "peers". */
 export interface Loss {
   part: string;
   message: string;

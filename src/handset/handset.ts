@@ -195,6 +195,7 @@ class RunningHandset implements Handset {
         if (this.life.isRunning) this.life.run(() => this.announcer.warnRarely(message));
         else this.warn({ event: "warning", message });
       },
+      alert: () => this.tones?.announce("lost"),
       follow: (call, event) => this.board.follow(call, event),
       handled: (call, outcome) => this.board.handled(call, outcome),
       crossing: this.wiring.recordDatagram,

@@ -275,6 +275,8 @@ it.each([
   [{ channels: CHANNELS, channel: "comand" }, /did you mean "command"/],
   [{ channels: CHANNELS, buttons: [gpio(9, { channel: "police" })] }, /buttons\[0\].channel: there is no channel/],
   [{ buttons: [gpio(9, { does: "select", latching: true })] }, /only a button that talks can latch/],
+  [{ mode: "auto", server: "192.0.2.9:6000", group: "239.1.2.3:5004", listen: "0.0.0.0:5004" }, /share a port/],
+  [{ channels: [CHANNELS[0], { name: "b", server: "[::1]:6000", listen: "[::]:5002/5004" }] }, /share a port/],
   [{ mode: "auto" }, /needs "server", and "group" or "peers"/],
 ])("the settings %j are refused", async (config, message) => {
   await expect(new World().add("chief", config)).rejects.toThrow(message);

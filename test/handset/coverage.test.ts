@@ -89,15 +89,39 @@ describe('with "mode": "auto", a handset', () => {
     ]);
   });
 
-  it("carries a turn on direct when the server is lost in the middle of it", async () => {
+  it.each([0, 400, 3000])("carries a turn on direct when the server is lost %i ms into it", async (ms) => {
     const { world, server, engine, ladder } = await crew();
     engine.talk(sine(500, 10_000));
-    world.run(3000);
+    timeUntil(world, () => engine.keyed);
+    world.run(ms);
     server.isReachable = false;
-    world.run(8000);
-    const [before, after] = soundSpans(ladder.heard);
-    expect(after.fromMs - before.toMs).toBeLessThan(2800);
+    const lostAt = world.now;
+    world.run(11_000 - ms);
+    const after = soundSpans(ladder.heard).at(-1)!;
+    expect(after.fromMs - lostAt).toBeLessThan(2850);
     expect(after.toMs).toBeGreaterThan(11_000);
+  });
+
+  it("learns from one turn that a server ignores a talker's checks, and then stays on it", async () => {
+    const { world, server, engine } = await crew();
+    server.ignoresRepeats = true;
+    for (let turn = 0; turn < 3; turn++) {
+      engine.talk(silence(10_000));
+      world.run(20_000);
+    }
+    expect([modesOf(engine), server.grants]).toEqual([["on-network", "off-network", "on-network"], 3]);
+  });
+
+  it("says that a server has never answered, and stays ready to use it", async () => {
+    const world = new World();
+    const engine = await world.add("engine", { ...AUTO, tones: true });
+    world.run(2000);
+    expect(describeStatus(engine.handset.status)).toBe("idle | no answer from the server yet | on-network");
+    world.run(20_000);
+    expect([engine.told("warning").length, tonesIn(engine.heard)]).toEqual([1, ["lost"]]);
+    new SimulatedServer(world).ignoresProbes = true;
+    timeToGoAhead(world, engine);
+    expect([modesOf(engine), engine.handset.status.isServerSilent]).toEqual([["on-network"], undefined]);
   });
 
   it("goes direct at once when the link to the server is down", async () => {
@@ -230,13 +254,123 @@ describe('with "mode": "auto", a handset', () => {
   });
 });
 
-it("with only a server and serverCheckMs, a talker is stopped and told when the server is lost", async () => {
-  const { world, server, engine } = await crew({ mode: "on-network", group: undefined, serverCheckMs: 5000 });
-  engine.press();
-  world.run(3000);
-  server.isReachable = false;
-  expect(timeUntil(world, () => !engine.keyed)).toBeLessThanOrEqual(2600);
-  expect(engine.told("denied")).toMatchObject([{ phrase: "the server has stopped answering" }]);
-  server.isReachable = true;
-  expect(timeUntil(world, () => !engine.handset.status.lost)).toBeLessThanOrEqual(5000);
+const SERVED = { mode: "on-network", group: undefined };
+
+describe("a handset with only a server", () => {
+  it.each([
+    [5000, 0, 2600],
+    [5000, 3000, 2600],
+    [undefined, 600, 4100],
+    [undefined, 3000, 4100],
+  ])("and serverCheckMs %s stops a talker whose server is lost after %i ms", async (serverCheckMs, afterMs, mostMs) => {
+    const { world, server, engine } = await crew({ ...SERVED, serverCheckMs });
+    timeToGoAhead(world, engine);
+    world.run(afterMs);
+    server.isReachable = false;
+    expect(timeUntil(world, () => !engine.keyed)).toBeLessThanOrEqual(mostMs);
+    expect(engine.told("denied")).toMatchObject([{ phrase: "the server has stopped answering" }]);
+    server.isReachable = true;
+    expect(timeUntil(world, () => !engine.handset.status.lost)).toBeLessThanOrEqual(5000);
+  });
+
+  it("talks on through a gap of 2 s", async () => {
+    const { world, server, engine } = await crew(SERVED);
+    engine.press();
+    for (const isReachable of [true, false, true, true]) {
+      server.isReachable = isReachable;
+      world.run(2000);
+    }
+    expect([engine.keyed, engine.told("lost")]).toEqual([true, []]);
+  });
+
+  it("only warns, once, of a server that never confirms a turn", async () => {
+    const { world, server, engine } = await crew(SERVED);
+    server.ignoresRepeats = true;
+    engine.press();
+    world.run(20_000);
+    expect([engine.keyed, engine.told("lost"), engine.told("warning").length]).toEqual([true, [], 1]);
+  });
+
+  it.each([{ standard: true }, { serverCheckMs: 0 }])("sends no checks with %j", async (config) => {
+    const { world, engine } = await crew({ ...SERVED, ...config });
+    engine.talk(silence(5000));
+    world.run(20_000);
+    expect(engine.messages.map(({ type }) => type)).toEqual(["Floor Request", "Floor Release"]);
+  });
+});
+
+describe("a talker whom the server no longer counts as one", () => {
+  const DUAL = 0x8200;
+  const idle = { type: "Floor Idle", ssrc: 99 };
+  const taken = { type: "Floor Taken", ssrc: 99, grantedSsrc: 7 };
+  const granted = { type: "Floor Granted", ssrc: 99 };
+
+  it.each([
+    ["in auto", {}],
+    ["with only a server", SERVED],
+  ])("is stopped %s when its speech does not arrive, and takes the floor no more", async (_, config) => {
+    const { world, server, engine } = await crew(config);
+    server.getsSpeech = false;
+    timeToGoAhead(world, engine);
+    expect(timeUntil(world, () => !engine.keyed)).toBeLessThanOrEqual(4100);
+    world.run(20_000);
+    expect([server.grants, engine.told("denied")]).toMatchObject([1, [{ phrase: expect.stringMatching(/freed/) }]]);
+  });
+
+  it("goes direct while the server's speech port is closed, though floor control works", async () => {
+    const { world, engine } = await crew();
+    timeToGoAhead(world, engine);
+    engine.broken.add("server port");
+    world.run(1000);
+    engine.release();
+    world.run(60_000);
+    expect([modesOf(engine), engine.told("restored")]).toEqual([["on-network", "off-network"], []]);
+    engine.broken.clear();
+    expect(timeUntil(world, () => sideOf(engine) === "on-network")).toBeLessThanOrEqual(15_000);
+  });
+
+  // Each step is a wait, or a message. The first message is the grant.
+  it.each([
+    ["stops at a Floor Idle", [granted, 1500, idle], false],
+    ["stops at another's Floor Taken", [granted, 1500, taken], false],
+    ["stops when a check is refused", [granted, 100, granted, 1400, { type: "Floor Deny", ssrc: 99 }], false],
+    [
+      "stops when its override ends",
+      [{ ...granted, floorIndicator: DUAL }, 1500, { ...idle, floorIndicator: DUAL }, taken],
+      false,
+    ],
+    ["stops at a Floor Idle with a newer number", [granted, 1500, { ...idle, sequenceNumber: 0 }], false],
+    ["goes on if checks were always refused", [granted, 1500, { type: "Floor Deny", ssrc: 99 }], true],
+    ["goes on after news that the grant overtook", [granted, 500, idle, taken], true],
+    ["goes on after a repeat from before the grant", [granted, 2000, { ...idle, sequenceNumber: 65_535 }], true],
+    ["goes on after its own Floor Taken", [granted, 1500, { ...taken, grantedSsrc: 1 }], true],
+    [
+      "goes on beside an overrider",
+      [granted, 1500, { ...taken, floorIndicator: DUAL }, { ...idle, floorIndicator: DUAL }],
+      true,
+    ],
+    ["goes on when the overridden finishes", [{ ...granted, floorIndicator: DUAL }, 1500, taken, idle, idle], true],
+    ["goes on among several talkers", [granted, 1500, { ...taken, floorIndicator: 0x8080 }], true],
+    ["goes on with standard", [granted, 1500, idle, taken], true, { standard: true }],
+  ])("%s", async (_, steps, goesOn, config = {}) => {
+    const world = new World();
+    const engine = await world.add("engine", { server: AUTO.server, listen: "0.0.0.0:7000", ...config });
+    const say = (message) => world.say(message, SERVER, { host: engine.host, port: 7000 });
+    say({ ...idle, sequenceNumber: 65_535 });
+    engine.press();
+    for (const step of steps) (typeof step === "number" ? world.run.bind(world) : say)(step);
+    expect([engine.keyed, engine.told("denied").length]).toEqual([goesOn, goesOn ? 0 : 1]);
+  });
+});
+
+it("a handset whose peers are all gone says so, and still lets the user call them", async () => {
+  const world = new World();
+  const engine = await world.add("engine", { peers: ["192.0.2.9:7000"], tones: true });
+  engine.broken.add("peers port");
+  world.run(2000);
+  expect([describeStatus(engine.handset.status), tonesIn(engine.heard)]).toEqual([
+    "idle | LOST peers | off-network",
+    ["lost"],
+  ]);
+  expect(timeToGoAhead(world, engine)).toBeLessThanOrEqual(130);
 });

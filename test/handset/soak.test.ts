@@ -12,6 +12,8 @@ import { GROUP, LINES, SERVER, type SimulatedRadio, World } from "./support/worl
 const HOUR = 3_600_000;
 const TIED_BUTTON = 11;
 const NOTICED_MS = 1000;
+/** A wait of 1 s, or of 2.3 s after a late Floor Idle, and then five tries. */
+const SERVER_MISSED_MS = 4000;
 const HEALED_MS = { part: 5000, server: 15_000 };
 const ANSWERED_MS = 3500;
 const ANSWERS = ["go-ahead", "denied", "queued", "grant-offered"];
@@ -107,7 +109,8 @@ class Soak {
     if (radio === this.radio && !waitsAlready) this.unansweredSince = Math.min(this.unansweredSince, this.world.now);
     radio.held.add(line);
     radio.press(line);
-    this.world.at(this.world.now + this.about(500), () => (radio.held.delete(line), radio.release(line)));
+    const heldMs = this.about(this.dice.chance(0.1) ? 5000 : 500);
+    this.world.at(this.world.now + heldMs, () => (radio.held.delete(line), radio.release(line)));
   }
 
   private note(event) {
@@ -133,6 +136,11 @@ class Soak {
     this.require(radio.handset.status.state === "has-permission", "the transmit line is on without the floor");
     const dead = this.partsInUse().find((part) => radio.broken.has(part) && this.since(part) > NOTICED_MS);
     this.require(!dead, `the radio transmits without its ${dead}`);
+    const isServerGone = !this.server.isReachable && this.since("server") > SERVER_MISSED_MS;
+    this.require(
+      !isServerGone || this.partsInUse()[0] !== "server link",
+      "the radio transmits to a server that is gone",
+    );
   }
 
   private checkWhatIsTold() {

@@ -7,6 +7,14 @@ import { describeWith } from "../support/needs.js";
 import { cable, converse, healthy, host, soon, twoHosts } from "./support/hosts.js";
 
 describeWith(namespaceNeeds, "a link on a network that changes", () => {
+  it("names its own group, and no other program, as what holds its port", async () => {
+    const [a, b] = await twoHosts();
+    cable(a, b);
+    await healthy(await a.link("group", ["239.1.2.3:5004"], { interface: "lan0" }));
+    const opening = a.link("server", ["10.0.0.2:6000"], { listen: "0.0.0.0:5004" });
+    await expect(opening).rejects.toThrow("the radio cannot use both 0.0.0.0:5004 and 239.1.2.3:5004");
+  });
+
   it("joins its group when the adapter comes, names each fault, and joins again after a replug", async () => {
     const [a, b] = await twoHosts();
     const groups = ["239.1.2.3:5004/5006", "[ff15::7]:5004", "[ff02::7]:5004"];

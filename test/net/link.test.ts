@@ -88,7 +88,7 @@ it.runIf(process.platform === "linux")("a link learns of a closed floor port, an
   const client = await open("server", [`${speech}/${floor}`], { listen });
   const direct = await open("peers", [peer.link.listen, floor], { listen });
   for (const round of [1, 2]) {
-    client.say("a closed speech port is no refusal");
+    client.say("a server that is down altogether");
     client.link.send("floor", emptyReport(1));
     await eventually(() => client.log.refusals).toBe(round);
   }
@@ -96,4 +96,20 @@ it.runIf(process.platform === "linux")("a link learns of a closed floor port, an
   peer.say("three");
   await eventually(() => [peer.log.speech, direct.log.speech]).toEqual([["one", "two"], ["three"]]);
   expect([client.link.fault, direct.link.fault, direct.log.refusals]).toEqual([undefined, undefined, 0]);
+  await eventually(() => direct.log.warnings).toEqual([`nothing listens on 127.0.0.1:${floor}`]);
+  expect([client.link.farFault, direct.link.farFault]).toEqual([undefined, undefined]);
 });
+
+it.runIf(process.platform === "linux").each(["server", "peers"] as const)(
+  "a link to its %s knows for how long the speech port is closed",
+  async (kind) => {
+    const [speech, floor] = (await freePorts(2)).map(String);
+    await handset()("peers", [], { listen: floor });
+    const { link, log, say } = await handset()(kind, [`${speech}/${floor}`]);
+    say("to nobody");
+    await eventually(() => [log.changes, link.farFault]).toEqual([1, expect.stringContaining(`127.0.0.1:${speech}`)]);
+    await handset()("peers", [], { listen: speech });
+    await eventually(() => (link.check(), link.farFault)).toBeUndefined();
+    expect([link.fault, log.refusals]).toEqual([undefined, 0]);
+  },
+);

@@ -44,7 +44,7 @@ describeWith([...namespaceNeeds, ...["tc", "dumpcap", "tshark"].map(tool)], "wha
 
     // The extra sockets neither swallow what arrives nor let another program have the port.
     await converse(talker, live);
-    await expect(a.link("group", ["239.1.2.3:5004"], { interface: "lan0" })).rejects.toThrow(/already in use/);
+    await expect(a.link("group", ["239.1.2.3:5004"], { interface: "lan0" })).rejects.toThrow(/share a port/);
 
     b.ip("address add 10.0.0.100/24 dev lan0");
     const late = await b.link("peers", ["10.0.0.1:5004"], { listen: "10.0.0.100:5004" });

@@ -57,6 +57,11 @@ export class Call implements Audience {
     return this.parts.floor.radio.ssrc;
   }
 
+  /** Any of these may stand for this radio in a Floor Taken. */
+  get ssrcs(): number[] {
+    return [this.ssrc, this.ownSsrc, this.speechSsrc];
+  }
+
   /** As the session description has it. */
   get maySend(): boolean {
     return this.parts.setup.directions[this.mode].send;

@@ -31,6 +31,8 @@ export interface ChannelHost {
   tell(event: HandsetEvent): void;
   /** Also while the handset is opening. */
   warn(message: string): void;
+  /** Draws the ear to a warning that has just been told. */
+  alert(): void;
   /** An event of one of the channel's calls. */
   follow(call: Call, event: CallEvent): void;
   handled(call: Call, outcome: Outcome): void;
@@ -78,8 +80,14 @@ export class Channel {
       connection: this.connections.get("on-network"),
       isAuto: () => this.choice === "auto",
       hasFallback: () => this.hasFallback,
+      alert: (message) => {
+        this.tell({ event: "warning", message });
+        host.alert();
+      },
     });
     supervisor.watch({ part: "server", ...label }, () => this.watch.fault);
+    const direct = this.connections.get("off-network");
+    supervisor.watch({ part: "peers", ...label }, () => this.callIn("off-network") && direct?.farFault);
   }
 
   get dropped(): DropCounts {
@@ -88,7 +96,12 @@ export class Channel {
 
   /** Nobody can be reached on it. */
   get isCutOff(): boolean {
-    return this.faultOf(this.call) !== undefined;
+    return (this.faultOf(this.call) ?? this.connections.get(this.call.mode)?.farFault) !== undefined;
+  }
+
+  /** The server has been checked, and has never been heard. */
+  get isServerSilent(): boolean {
+    return this.watch.isSilent;
   }
 
   private get hasFallback(): boolean {
@@ -126,6 +139,11 @@ export class Channel {
     return this.linkFault(mode) ?? (mode === "on-network" ? this.watch.fault : undefined);
   }
 
+  /** Why the floor that the call holds is not ours any more. */
+  floorFault({ mode }: Call): string | undefined {
+    return mode === "on-network" ? this.watch.tenure.fault : undefined;
+  }
+
   /** Where to go on with a turn or a conversation that was on `call`. The direct side keeps its own while it works. */
   callAfter(call: Call): Call {
     return call === this.callIn("off-network") && !this.faultOf(call) ? call : this.call;
@@ -134,6 +152,8 @@ export class Channel {
   /** With "auto", goes direct as soon as the server is lost, and back between turns. `turn` is the user's own. */
   steer(turn: Call | undefined): void {
     const [served, direct] = [this.callIn("on-network"), this.callIn("off-network")];
+    const farFault = this.connections.get("on-network")?.farFault;
+    if (farFault) this.watch.lose(farFault);
     if (served && direct) {
       const linkFault = this.linkFault("on-network");
       if (linkFault) this.watch.lose("the way to the server is down");

@@ -33,6 +33,11 @@ export class Connection {
     return this.part.failure ?? this.part.device?.fault;
   }
 
+  /** Why speech that is sent reaches nobody. */
+  get farFault(): string | undefined {
+    return this.part.device?.farFault;
+  }
+
   get addresses(): { listen: string; to: string[] } {
     const { listen = "", to = [] } = this.part.device ?? {};
     return { listen, to };

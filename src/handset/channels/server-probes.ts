@@ -1,6 +1,6 @@
 // Joins a server's watch to a channel's call and link.
 
-import type { FloorMessageType } from "../../core/codec.js";
+import type { FloorMessage, FloorMessageType } from "../../core/codec.js";
 import { WireError } from "../../core/faults.js";
 import type { RadioCore } from "../../core/radio-core.js";
 import type { Clock } from "../clock.js";
@@ -21,6 +21,7 @@ interface Side {
   connection: Connection | undefined;
   isAuto(): boolean;
   hasFallback(): boolean;
+  alert(message: string): void;
 }
 
 const AUTO_CHECK_MS = 5000;
@@ -32,18 +33,25 @@ export function watchServer({ setup, core, clock }: ProbeParts, side: Side): Ser
     if (ssrc !== undefined) side.connection?.send("floor", core.encode({ type, ackRequired, ssrc, fields: [] }));
   }
 
-  function typesIn(datagram: Uint8Array): FloorMessageType[] {
+  function decode(datagram: Uint8Array): FloorMessage[] {
     try {
-      return core.decode(datagram).map(({ type }) => type);
+      return core.decode(datagram);
     } catch (error) {
       if (error instanceof WireError) return [];
       throw error;
     }
   }
 
+  const intervalMs = (): number => setup.serverCheckMs ?? (side.isAuto() ? AUTO_CHECK_MS : 0);
+
   return new ServerWatch(clock, {
-    typesIn,
-    intervalMs: () => setup.serverCheckMs ?? (side.isAuto() ? AUTO_CHECK_MS : 0),
+    decode,
+    intervalMs,
+    keepsToStandard: () => setup.radio.standard && intervalMs() === 0 && !side.isAuto(),
+    checksTurns: setup.serverCheckMs !== 0,
+    holder: () => ({ userId: setup.radio.userId, ssrcs: side.call()?.ssrcs ?? [] }),
+    takesSpeech: () => side.connection?.farFault === undefined,
+    alert: side.alert,
     state: () => side.call()?.state,
     hearsTalker: () => side.call()?.reception.hearsSpeech(clock.now()) ?? false,
     hasFallback: side.hasFallback,

@@ -1,8 +1,9 @@
 // Finds out whether the server can be reached, with messages that the standard has it answer and that change nothing.
 
-import type { FloorMessageType } from "../../core/codec.js";
+import type { FloorMessage, FloorMessageType } from "../../core/codec.js";
 import type { RadioState } from "../../core/radio-events.js";
 import { Alarm, type Clock } from "../clock.js";
+import { type Holder, Tenure } from "./tenure.js";
 
 /**
  * Idle: a Floor Release that asks for a Floor Ack (6.3.5.3.7, 6.3.5.4.5).
@@ -15,10 +16,18 @@ const ANSWERS_TO_A_PRESS: FloorMessageType[] = ["Floor Granted", "Floor Deny", "
 /** With the 120 ms that a direct floor takes, a press has its answer within 1.5 s. */
 const PRESS_PATIENCE_MS = 1200;
 const TALKING_INTERVAL_MS = 1000;
+/** Until the server has answered one, a turn's first probe comes early, but after its first speech. */
+const FIRST_TALKING_MS = 500;
 const LOST_INTERVAL_MS = 2000;
 const RETURNING_INTERVAL_MS = 1000;
 const TRIES = 5;
+/** A radio that was not told to check its server rides out a gap of 3 s. After T1 the floor would be gone anyway. */
+const PATIENT_TRIES = 10;
 const RETRY_MS = 300;
+const UNANSWERED: Record<Probe, string> = {
+  idle: "the server has not answered yet; it is out of reach or ignores checks, and a press will show which",
+  talking: "the server does not confirm this turn; it is out of reach or ignores checks",
+};
 /** How many probes in a row a lost server must answer: more if it was lost soon after its last return. */
 const PROOF = { steady: 4, flapping: 10 };
 const FLAPPING_MS = 60_000;
@@ -26,9 +35,16 @@ const FLAPPING_MS = 60_000;
 const PROBES_PER_KNOCK = 4;
 
 export interface Watched {
-  typesIn(datagram: Uint8Array): FloorMessageType[];
-  /** The time between probes while idle. With 0, only a lost server is probed. */
+  decode(datagram: Uint8Array): FloorMessage[];
+  /** The time between probes while idle. With 0, only a lost server is probed then. */
   intervalMs(): number;
+  checksTurns: boolean;
+  /** The radio must send nothing, and end no turn, beyond what the standard has it do. */
+  keepsToStandard(): boolean;
+  holder(): Holder;
+  /** False while its port for speech is known to be closed. */
+  takesSpeech(): boolean;
+  alert(message: string): void;
   /** Undefined while the radio is not in a call on the server. */
   state(): RadioState | undefined;
   hearsTalker(): boolean;
@@ -44,9 +60,14 @@ export interface Watched {
 export class ServerWatch {
   /** Why the server counts as lost. */
   fault: string | undefined;
+  readonly tenure = new Tenure();
   private readonly alarm: Alarm;
   /** Silence proves something only of a server that has answered such a probe before. */
   private readonly answered = new Set<Probe>();
+  /** Those that have had their tries, and have never been answered. */
+  private readonly ignored = new Set<Probe>();
+  /** When the server was given up for ignoring a kind of probe that it has never answered. */
+  private presumedLostAt = -Infinity;
   private hasBeenHeard = false;
   private asked: Probe | undefined;
   private tries = 0;
@@ -62,13 +83,20 @@ export class ServerWatch {
     this.alarm = new Alarm(clock);
   }
 
+  get isSilent(): boolean {
+    return this.ignored.has("idle") && !this.hasBeenHeard && !this.fault && this.server.state() !== undefined;
+  }
+
   /** Call when the call on the server starts or ends, and when its state changes. */
   restart(): void {
     const state = this.server.state();
     [this.asked, this.tries] = [undefined, 0];
+    this.tenure.restart(this.clock.now());
     if (state === undefined) {
       this.fault = undefined;
       this.alarm.close();
+    } else if (state === "has-permission") {
+      this.probeIn(this.answered.has("talking") ? this.interval() : FIRST_TALKING_MS);
     } else if (state !== "pending-request") {
       this.probeIn(this.answered.size === 0 && !this.hasBeenHeard ? 0 : this.interval());
     } else if (this.server.hasFallback()) {
@@ -80,8 +108,11 @@ export class ServerWatch {
 
   /** Call before the core takes the datagram, so that a go-ahead never comes from a server that counts as lost. */
   hear(datagram: Uint8Array): void {
-    for (const type of this.server.typesIn(datagram)) {
+    for (const message of this.server.decode(datagram)) {
+      const { type } = message;
       this.hasBeenHeard = true;
+      this.followFloor(message);
+      if (this.clock.now() - this.presumedLostAt < TALKING_INTERVAL_MS) this.acquit();
       if (this.asked && type === ANSWERS[this.asked]) this.countAnswer(this.asked);
       else if (this.provesReturn(type)) this.restore();
     }
@@ -101,6 +132,20 @@ export class ServerWatch {
     this.alarm.close();
   }
 
+  /** If early news was true after all, the server repeats it (T7) or revokes. A probe before that would win the floor. */
+  private followFloor(message: FloorMessage): void {
+    const hasFloor = this.server.state() === "has-permission" && !this.server.keepsToStandard();
+    const isInDoubt = this.tenure.hear(message, hasFloor ? this.server.holder() : undefined, this.clock.now());
+    if (isInDoubt) this.probeIn(2 * TALKING_INTERVAL_MS + RETRY_MS);
+  }
+
+  /** It has answered the release at once, so it was there all along. A later answer to such a probe still counts. */
+  private acquit(): void {
+    this.presumedLostAt = -Infinity;
+    this.ignored.add("talking");
+    this.fault = undefined;
+  }
+
   /** That the server is heard does not show that it hears us. Only if it ignores probes must that do. */
   private provesReturn(type: FloorMessageType): boolean {
     const answersPress = this.server.state() === "pending-request" && ANSWERS_TO_A_PRESS.includes(type);
@@ -108,6 +153,7 @@ export class ServerWatch {
   }
 
   private restore(): void {
+    if (!this.server.takesSpeech()) return;
     if (this.fault) this.returnedAt = this.clock.now();
     this.fault = undefined;
   }
@@ -126,7 +172,9 @@ export class ServerWatch {
 
   private probeIn(delayMs: number): void {
     this.tries = 0;
-    if (this.fault || this.server.intervalMs() > 0) this.alarm.set(delayMs, () => this.probe());
+    const guardsTurn = this.server.checksTurns && this.server.state() === "has-permission";
+    const isWanted = this.fault || guardsTurn || this.server.intervalMs() > 0;
+    if (isWanted && !this.server.keepsToStandard()) this.alarm.set(delayMs, () => this.probe());
     else this.alarm.close();
   }
 
@@ -140,17 +188,30 @@ export class ServerWatch {
   private probe(): void {
     const probe = this.chooseProbe();
     if (this.fault && this.answersInARow === 0) this.server.lookUpAgain();
-    if (probe && this.tries < TRIES) return this.send(probe);
-    if (probe) this.lose("the server has stopped answering");
+    if (probe && this.tries < (this.server.intervalMs() > 0 ? TRIES : PATIENT_TRIES)) return this.send(probe);
+    if (probe) this.judgeSilence(probe);
     else if (this.isStrandedInQueue()) this.server.askQueuePosition();
     this.probeIn(this.interval());
+  }
+
+  /** No other probe is harmless to a talker. So a server that answers idle ones is presumed to answer these, too. */
+  private judgeSilence(probe: Probe): void {
+    const isPresumed = !this.answered.has(probe) && this.answered.has("idle") && this.server.intervalMs() > 0;
+    if (isPresumed) this.presumedLostAt = this.clock.now();
+    if (isPresumed || this.answered.has(probe)) return this.lose("the server has stopped answering");
+    this.ignored.add(probe);
+    if (probe === "talking" || !this.hasBeenHeard) this.server.alert(UNANSWERED[probe]);
+  }
+
+  private isOnTrial(probe: Probe): boolean {
+    return !this.fault && !this.ignored.has(probe) && (probe === "talking" || !this.hasBeenHeard);
   }
 
   private send(probe: Probe): void {
     this.asked = probe;
     this.tries++;
     const expectsAnswer = this.answered.has(probe) && (!this.fault || this.answersInARow > 0);
-    if (expectsAnswer) this.alarm.set(RETRY_MS, () => this.probe());
+    if (expectsAnswer || this.isOnTrial(probe)) this.alarm.set(RETRY_MS, () => this.probe());
     else if (this.isTimeToKnock(probe)) this.alarm.set(RETRY_MS, () => this.knock());
     else this.probeIn(this.interval());
     this.server.send(probe);

@@ -75,6 +75,7 @@ export class Switchboard {
       talkers: ear.call.board.talkers,
       ...call.board.ownTurn(Math.floor(this.host.now())),
       ...(channels && { channels }),
+      ...(this.channelOf(call).isServerSilent && { isServerSilent: true }),
     };
   }
 
@@ -215,7 +216,8 @@ export class Switchboard {
   private hindrance(call: Call): Refusal | undefined {
     if (!call.maySend) return { cause: DenyCause.ReceiveOnly, phrase: "the session description says so" };
     const channel = this.channelOf(call);
-    const wayFault = call.state === "has-permission" ? channel.faultOf(call) : channel.linkFault(call.mode);
+    const hasFloor = call.state === "has-permission";
+    const wayFault = hasFloor ? (channel.faultOf(call) ?? channel.floorFault(call)) : channel.linkFault(call.mode);
     const phrase = this.host.deviceFault() ?? wayFault;
     return phrase === undefined ? undefined : { cause: DenyCause.CannotSend, phrase };
   }

@@ -23,6 +23,8 @@ export interface HandsetStatus {
   timeLeft?: number;
   /** If the settings list `channels`: the one that is selected, that a press would go to, and that the talkers are on. */
   channels?: { selected: string; talking: string; hearing: string };
+  /** There only while a server has never answered, though it does not count as lost. */
+  isServerSilent?: true;
   /** There only while something does not work. */
   lost?: Loss[];
 }

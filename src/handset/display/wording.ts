@@ -56,7 +56,7 @@ function wordsFor(event: HandsetEvent): string | undefined {
     case "lost":
       return `LOST the ${partName(event.part)}: ${event.message}`;
     case "restored":
-      return `the ${partName(event.part)} is back`;
+      return `the ${partName(event.part)} ${event.part === "peers" ? "are" : "is"} back`;
     case "mode":
       return `${event.mode}: listening on ${event.listen}, sending to ${event.to.join(", ")}`;
     case "call-type":
@@ -125,6 +125,7 @@ export function describeStatus(status: HandsetStatus): string {
   return [
     isOffered ? "YOUR TURN" : !isIdle ? STATES[state] : talkers.length > 0 ? "listening" : "idle",
     lost && describeLosses(lost),
+    status.isServerSilent && "no answer from the server yet",
     queuePosition !== undefined && `position ${queuePosition}`,
     timeLeft !== undefined && `${seconds(timeLeft)} left`,
     callType !== "normal" && callType.toUpperCase(),

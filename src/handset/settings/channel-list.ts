@@ -6,7 +6,8 @@ import { jsonLine } from "../../core/printable.js";
 import { nearest } from "../../core/schema.js";
 import { formatAddress } from "../../net/address.js";
 import type { LinkOptions } from "../../net/link.js";
-import { type ChannelSetup, NobodyToTalkTo, checkMode, offersMode, setUpChannel } from "./channel-setup.js";
+import { describeOverlap, overlap } from "../../net/links/contradictions.js";
+import { type ChannelSetup, NobodyToTalkTo, checkMode, modesOf, offersMode, setUpChannel } from "./channel-setup.js";
 import type { ChannelSettings, ListedChannel } from "./channel.js";
 import type { HandsetSettings } from "./schema.js";
 
@@ -59,6 +60,17 @@ function refuseSharing(setups: ChannelSetup[]): void {
   }
 }
 
+/** Of the links that open at the start. One that opens at a change of mode says so then. */
+function refuseOverlap(setups: ChannelSetup[]): void {
+  const opened = setups.flatMap(({ mode, links }) => modesOf(mode).flatMap((each) => links[each] ?? []));
+  const routes = opened.flatMap(({ kind, to, listen }) => (kind === "group" ? to : (listen ?? [])));
+  const locals = routes.flatMap(({ speech, floor }) => [speech, floor]);
+  for (const local of locals) {
+    const rival = locals.find((other) => overlap(local, other));
+    if (rival) throw new InputError(describeOverlap(local, rival));
+  }
+}
+
 async function setUpList(listed: ListedChannel[], settings: HandsetSettings): Promise<ChannelSetup[]> {
   if (listed.length === 0) throw new NobodyToTalkTo('the radio has nobody to talk to, for "channels" is empty');
   const stray =
@@ -80,6 +92,7 @@ export async function setUpChannels(settings: HandsetSettings): Promise<ChannelS
   refuseRecordingOverSource(settings);
   const { channels, channel, buttons } = settings;
   const setups = channels ? await setUpList(channels, settings) : [obey(await setUpChannel(settings), settings, {})];
+  refuseOverlap(setups);
   if (channel) within("channel", () => findChannel(setups, channel));
   for (const [index, { channel: tied }] of buttons.entries()) {
     if (tied) within(`buttons[${index}].channel`, () => findChannel(setups, tied));

@@ -1,9 +1,10 @@
 import { networkInterfaces } from "node:os";
-import type { InputError } from "../../core/errors.js";
+import { InputError } from "../../core/errors.js";
 import { formatAddress, sameAddress } from "../address.js";
-import { networkFault } from "../faults.js";
+import { codeOf, networkFault } from "../faults.js";
 import type { SocketOptions } from "../sockets/contract.js";
 import type { Traffic } from "./contract.js";
+import { describeOverlap } from "./contradictions.js";
 import type { Port, PortUser, Ports } from "./ports.js";
 
 export type Wanted = Record<Traffic, SocketOptions>;
@@ -43,6 +44,8 @@ export class Binding {
     } catch (error) {
       const { local, group } = speech ? wanted.floor : wanted.speech;
       if (speech) this.pool.leave(this.user, speech);
+      const rival = codeOf(error) === "EADDRINUSE" && this.pool.rivalOf({ local });
+      if (rival) return new InputError(describeOverlap(local, rival), { cause: error });
       return networkFault(`${group ? "join" : "listen on"} ${formatAddress(local)}`, error);
     }
   }

@@ -29,7 +29,7 @@ export interface LinkListener {
   datagram(traffic: Traffic, datagram: Uint8Array): void;
   /** A datagram came to this link's port, and no link takes it. */
   stranger(): void;
-  /** `fault`, `listen` or `to` has changed, or the local address has moved. Never called from inside the link's methods. */
+  /** `fault`, `farFault`, `listen` or `to` has changed, or the local address has moved. Never called from inside the link's methods. */
   changed(): void;
   /** The server's host answered that nothing listens there. */
   refused(): void;
@@ -42,6 +42,8 @@ export interface LinkListener {
 export interface Link {
   /** Why nothing can be sent just now, and how to mend it. */
   readonly fault: string | undefined;
+  /** Why speech that is sent reaches nobody, as far as ICMP tells: no peer is there, or no speech port of the server. */
+  readonly farFault?: string;
   readonly listen: string;
   readonly to: string[];
   /** Never throws, never queues, and works while the process exits. */

@@ -1,6 +1,7 @@
 import { type Address, formatAddress, unknownHost } from "../address.js";
 import { codeOf, networkFault } from "../faults.js";
 import type { Path } from "../path.js";
+import { Absence } from "./absence.js";
 import type { Name } from "./names.js";
 
 export function nameFault({ text, hasFailed }: Name): string {
@@ -15,6 +16,7 @@ export class Destination {
   path: Path | undefined;
   /** Why the system did not take the last datagram, as when a firewall forbids it. */
   sendFault: string | undefined;
+  readonly absence = new Absence();
 
   constructor(
     readonly name: Name,
@@ -27,6 +29,13 @@ export class Destination {
 
   get fault(): string | undefined {
     return this.path ? (this.path.fault ?? this.sendFault) : nameFault(this.name);
+  }
+
+  /** Why datagrams that leave this host do not arrive. */
+  get farFault(): string | undefined {
+    if (!this.absence.isCurrent) return undefined;
+    const address = formatAddress(this.address);
+    return this.absence.isRefused ? `nothing listens on ${address}` : `${address} cannot be reached`;
   }
 
   /** Of a name's addresses, it keeps to the one in use while that works, and else takes the first that does. */
@@ -44,6 +53,7 @@ export class Destination {
     const hasMoved = before !== undefined && before.source !== this.path?.source;
     if (!this.path || this.path.fault || hasMoved) void this.name.lookUp();
     if (this.path?.fault || hasMoved || before?.host !== this.path?.host) this.sendFault = undefined;
+    if (before?.host !== this.path?.host) this.absence.forget();
   }
 
   /** Takes the system's verdict on a datagram. Returns a warning if it was only that datagram's fault. */

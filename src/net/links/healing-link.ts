@@ -22,6 +22,7 @@ const WARNING_INTERVAL_MS = 60_000;
 
 const spell = ({ speech, floor }: Route): string => formatAddress({ ...speech, floorPort: floor.port });
 const faultOf = ({ speech, floor }: Way): string | undefined => speech.fault ?? floor.fault;
+const farFaultOf = ({ speech, floor }: Way): string | undefined => speech.farFault ?? floor.farFault;
 
 /** Each `check` looks at the network afresh, and brings the sockets into line with it. */
 export class HealingLink implements Link, PortUser {
@@ -34,6 +35,8 @@ export class HealingLink implements Link, PortUser {
   /** The state that the listener knows. Undefined before `start` and after `close`. */
   private told: string | undefined;
   private isCheckDue = false;
+  /** The server's floor port has refused, and it has not been heard since. Its speech port then tells nothing more. */
+  private isServerDown = false;
   private readonly warnedAt = new Map<Way, { message: string; time: number }>();
   private readonly recheck = (): void => this.check();
 
@@ -57,6 +60,13 @@ export class HealingLink implements Link, PortUser {
     return this.localFault ?? wayFault ?? this.openFailure?.message;
   }
 
+  get farFault(): string | undefined {
+    const [first] = this.ways;
+    if (!first || this.isServerDown || !this.ways.every(farFaultOf)) return undefined;
+    if (this.options.kind === "server") return `${farFaultOf(first)}, the server's port for speech`;
+    return this.ways.length > 1 ? `no peer is there; ${farFaultOf(first)}` : farFaultOf(first);
+  }
+
   get listen(): string {
     const { ports } = this.binding;
     const { kind, to, listen } = this.options;
@@ -78,9 +88,13 @@ export class HealingLink implements Link, PortUser {
   check(): void {
     if (this.told === undefined) return;
     this.mend();
-    // Only another datagram can show that a firewall or a jam has gone.
+    // Only another datagram can show that a firewall or a jam has gone, or that a port has opened.
+    const reachesNobody = this.farFault !== undefined;
     for (const way of this.ways) {
-      for (const traffic of TRAFFIC) if (way[traffic].sendFault) this.sendTo(way, traffic, PROBE);
+      for (const traffic of TRAFFIC) {
+        const { sendFault, farFault } = way[traffic];
+        if (sendFault || (reachesNobody && farFault)) this.sendTo(way, traffic, PROBE);
+      }
     }
     this.report();
   }
@@ -110,15 +124,37 @@ export class HealingLink implements Link, PortUser {
     return this.ways.some((way) => TRAFFIC.some((traffic) => way[traffic].path?.adapter?.index === adapterIndex));
   }
 
-  take(port: Port, datagram: Uint8Array): void {
+  take(port: Port, datagram: Uint8Array, from: Address): void {
+    this.noteLife(from);
     const isFloor = port !== this.binding.ports?.speech || isRtcp(datagram);
     this.listener.datagram(isFloor ? "floor" : "speech", datagram);
   }
 
   undelivered(to: Address, isRefused: boolean): void {
+    const { kind } = this.options;
     for (const way of this.ways) {
-      for (const { address, name } of Object.values(way)) if (sameAddress(address, to)) void name.lookUp();
-      if (isRefused && this.options.kind === "server" && sameAddress(way.floor.address, to)) this.listener.refused();
+      const missed = Object.values(way).filter(({ address }) => sameAddress(address, to));
+      for (const { name } of missed) void name.lookUp();
+      if (kind === "server" && isRefused && missed.includes(way.floor)) {
+        this.isServerDown = true;
+        this.listener.refused();
+      } else if (kind === "peers" || (kind === "server" && isRefused)) {
+        const isNews = missed.length > 0 && !farFaultOf(way);
+        for (const { absence } of missed) absence.note(isRefused);
+        if (isNews) this.report();
+      }
+    }
+  }
+
+  /** A peer that is heard is there. A server that is heard may still have a closed port, unless it has just come back. */
+  private noteLife(from: Address): void {
+    const mayBeBack = this.options.kind === "peers" || this.isServerDown;
+    this.isServerDown = false;
+    for (const way of this.ways) {
+      if (!farFaultOf(way)) continue;
+      const speaking = Object.values(way).filter(({ address }) => sameAddress(address, from));
+      if (speaking.length === 0) continue;
+      for (const { absence } of mayBeBack ? Object.values(way) : speaking) absence.forget();
     }
   }
 
@@ -158,14 +194,15 @@ export class HealingLink implements Link, PortUser {
 
   private state(): string {
     const sources = new Set(this.ways.map(({ floor }) => floor.path?.source));
-    return JSON.stringify([this.fault, this.listen, this.to, [...sources]]);
+    return JSON.stringify([this.fault, this.farFault, this.listen, this.to, [...sources]]);
   }
 
   /** The listener is called later, so that it may call the link in turn. */
   private report(): void {
     if (this.told === undefined) return;
     for (const way of this.fault ? [] : this.ways) {
-      const fault = faultOf(way);
+      const isOneOfSeveral = this.options.kind === "peers" && !this.farFault;
+      const fault = faultOf(way) ?? (isOneOfSeveral ? farFaultOf(way) : undefined);
       if (fault) this.warn(way, fault);
     }
     const state = this.state();

@@ -5,6 +5,7 @@ import { type Address, formatAddress } from "../address.js";
 import { Echoes } from "../echoes.js";
 import type { Arrival, Sending, SocketOptions, Stack, UdpSocket } from "../sockets/contract.js";
 import type { LinkListener, LinkOptions } from "./contract.js";
+import { overlap } from "./contradictions.js";
 
 /** A link, as a port sees it. */
 export interface PortUser {
@@ -13,7 +14,7 @@ export interface PortUser {
   sendsTo(address: Address): boolean;
   /** Whether it came by an adapter that the link may use. A group's port sees to that itself. */
   admits(arrival: Arrival): boolean;
-  take(port: Port, datagram: Uint8Array): void;
+  take(port: Port, datagram: Uint8Array, from: Address): void;
   undelivered(to: Address, isRefused: boolean): void;
 }
 
@@ -61,7 +62,7 @@ export class Port {
     const takers = this.takers(arrival);
     const [witness] = takers.length > 0 ? takers : this.users;
     witness?.listener.crossing?.({ sent: false, from: arrival.from, to: this.local, payload });
-    for (const user of takers) if (this.users.has(user)) user.take(this, payload);
+    for (const user of takers) if (this.users.has(user)) user.take(this, payload, arrival.from);
     if (takers.length > 0 || isKeepAlive(payload)) return;
     for (const user of [...this.users]) user.listener.stranger();
   }
@@ -69,6 +70,7 @@ export class Port {
 
 export class Ports {
   private readonly shared = new Map<string, Port>();
+  private readonly all = new Map<Port, SocketOptions>();
 
   constructor(private readonly stack: Stack) {}
 
@@ -78,12 +80,19 @@ export class Ports {
     const port = (isShared && this.shared.get(key)) || new Port(this.stack, options);
     if (isShared) this.shared.set(key, port);
     port.users.add(user);
+    this.all.set(port, options);
     return port;
+  }
+
+  /** The address of an open port that keeps this one from opening. */
+  rivalOf({ local }: SocketOptions): Address | undefined {
+    return [...this.all.values()].find((other) => overlap(local, other.local))?.local;
   }
 
   leave(user: PortUser, port: Port): void {
     if (!port.users.delete(user) || port.users.size > 0) return;
     port.close();
+    this.all.delete(port);
     for (const [key, other] of this.shared) if (other === port) this.shared.delete(key);
   }
 }

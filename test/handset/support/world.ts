@@ -243,6 +243,9 @@ export class SimulatedRadio {
     links.add(entry);
     const link = {
       fault: undefined as string | undefined,
+      get farFault() {
+        return broken.has(`${kind} port`) ? "nothing listens there" : undefined;
+      },
       listen: spell(local("speech"), local("floor")),
       to: to.map(({ speech, floor }) => spell(speech, floor)),
       send(traffic, datagram) {
