@@ -257,41 +257,26 @@ describe('with "mode": "auto", a handset', () => {
 const SERVED = { mode: "on-network", group: undefined };
 
 describe("a handset with only a server", () => {
-  it.each([
-    [5000, 0, 2600],
-    [5000, 3000, 2600],
-    [undefined, 600, 4100],
-    [undefined, 3000, 4100],
-  ])("and serverCheckMs %s stops a talker whose server is lost after %i ms", async (serverCheckMs, afterMs, mostMs) => {
-    const { world, server, engine } = await crew({ ...SERVED, serverCheckMs });
+  it.each([0, 3000])("and serverCheckMs stops a talker whose server is lost after %i ms", async (afterMs) => {
+    const { world, server, engine } = await crew({ ...SERVED, serverCheckMs: 5000 });
     timeToGoAhead(world, engine);
     world.run(afterMs);
     server.isReachable = false;
-    expect(timeUntil(world, () => !engine.keyed)).toBeLessThanOrEqual(mostMs);
+    expect(timeUntil(world, () => !engine.keyed)).toBeLessThanOrEqual(2600);
     expect(engine.told("denied")).toMatchObject([{ phrase: "the server has stopped answering" }]);
     server.isReachable = true;
     expect(timeUntil(world, () => !engine.handset.status.lost)).toBeLessThanOrEqual(5000);
   });
 
-  it("talks on through a gap of 2 s", async () => {
-    const { world, server, engine } = await crew(SERVED);
-    engine.press();
-    for (const isReachable of [true, false, true, true]) {
-      server.isReachable = isReachable;
-      world.run(2000);
-    }
-    expect([engine.keyed, engine.told("lost")]).toEqual([true, []]);
-  });
-
   it("only warns, once, of a server that never confirms a turn", async () => {
-    const { world, server, engine } = await crew(SERVED);
+    const { world, server, engine } = await crew({ ...SERVED, serverCheckMs: 5000 }, true);
     server.ignoresRepeats = true;
     engine.press();
     world.run(20_000);
     expect([engine.keyed, engine.told("lost"), engine.told("warning").length]).toEqual([true, [], 1]);
   });
 
-  it.each([{ standard: true }, { serverCheckMs: 0 }])("sends no checks with %j", async (config) => {
+  it.each([{}, { standard: true }, { serverCheckMs: 0 }])("sends no checks with %j", async (config) => {
     const { world, engine } = await crew({ ...SERVED, ...config });
     engine.talk(silence(5000));
     world.run(20_000);

@@ -48,7 +48,6 @@ export function watchServer({ setup, core, clock }: ProbeParts, side: Side): Ser
     decode,
     intervalMs,
     keepsToStandard: () => setup.radio.standard && intervalMs() === 0 && !side.isAuto(),
-    checksTurns: setup.serverCheckMs !== 0,
     holder: () => ({ userId: setup.radio.userId, ssrcs: side.call()?.ssrcs ?? [] }),
     takesSpeech: () => side.connection?.farFault === undefined,
     alert: side.alert,

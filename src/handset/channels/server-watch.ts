@@ -21,8 +21,6 @@ const FIRST_TALKING_MS = 500;
 const LOST_INTERVAL_MS = 2000;
 const RETURNING_INTERVAL_MS = 1000;
 const TRIES = 5;
-/** A radio that was not told to check its server rides out a gap of 3 s. After T1 the floor would be gone anyway. */
-const PATIENT_TRIES = 10;
 const RETRY_MS = 300;
 const UNANSWERED: Record<Probe, string> = {
   idle: "the server has not answered yet; it is out of reach or ignores checks, and a press will show which",
@@ -36,9 +34,8 @@ const PROBES_PER_KNOCK = 4;
 
 export interface Watched {
   decode(datagram: Uint8Array): FloorMessage[];
-  /** The time between probes while idle. With 0, only a lost server is probed then. */
+  /** The time between probes while idle. With 0, only a lost server is probed. */
   intervalMs(): number;
-  checksTurns: boolean;
   /** The radio must send nothing, and end no turn, beyond what the standard has it do. */
   keepsToStandard(): boolean;
   holder(): Holder;
@@ -172,8 +169,7 @@ export class ServerWatch {
 
   private probeIn(delayMs: number): void {
     this.tries = 0;
-    const guardsTurn = this.server.checksTurns && this.server.state() === "has-permission";
-    const isWanted = this.fault || guardsTurn || this.server.intervalMs() > 0;
+    const isWanted = this.fault || this.server.intervalMs() > 0;
     if (isWanted && !this.server.keepsToStandard()) this.alarm.set(delayMs, () => this.probe());
     else this.alarm.close();
   }
@@ -188,7 +184,7 @@ export class ServerWatch {
   private probe(): void {
     const probe = this.chooseProbe();
     if (this.fault && this.answersInARow === 0) this.server.lookUpAgain();
-    if (probe && this.tries < (this.server.intervalMs() > 0 ? TRIES : PATIENT_TRIES)) return this.send(probe);
+    if (probe && this.tries < TRIES) return this.send(probe);
     if (probe) this.judgeSilence(probe);
     else if (this.isStrandedInQueue()) this.server.askQueuePosition();
     this.probeIn(this.interval());
@@ -196,7 +192,7 @@ export class ServerWatch {
 
   /** No other probe is harmless to a talker. So a server that answers idle ones is presumed to answer these, too. */
   private judgeSilence(probe: Probe): void {
-    const isPresumed = !this.answered.has(probe) && this.answered.has("idle") && this.server.intervalMs() > 0;
+    const isPresumed = !this.answered.has(probe) && this.answered.has("idle");
     if (isPresumed) this.presumedLostAt = this.clock.now();
     if (isPresumed || this.answered.has(probe)) return this.lose("the server has stopped answering");
     this.ignored.add(probe);
