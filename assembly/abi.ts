@@ -32,8 +32,9 @@ export enum Status {
   BadPadding = -4,
   /** A field runs past the end of its message. */
   FieldOverrun = -5,
+  /** A message's body is not made of fields; or, from a writer, the value does not suit the field. */
   BadFieldLength = -6,
-  /** A list holds fewer entries than it counts. */
+  /** From a writer: the field is not a list. */
   BadList = -7,
   /** A datagram or a value is over its limit. */
   TooLong = -8,
@@ -172,7 +173,7 @@ export enum MessageRecord {
   Fields = 12,
   /** The address at which the fields end. */
   End = 16,
-  /** Bit n is set if the message has the FieldId n. */
+  /** Bit n is set if the message has the FieldId n, and the first such field is well formed. */
   Present = 20,
   /** For each FieldId that is present, the address of its first occurrence. */
   Index = 24,
@@ -295,6 +296,8 @@ export enum Output {
   SsrcCollision = 17,
   /** The last Talker has an emergency or imminent peril, or no longer. Value: a CallType. Bytes: as in Talker. */
   TalkerCallType = 18,
+  /** The server has told the time limit only after the GoAhead. Value: the milliseconds left to talk. */
+  TimeLimit = 19,
 }
 
 /** The keys of radioSet. Timers (11.1) are in milliseconds; a counter (11.2) is the number of transmissions. */

@@ -48,7 +48,7 @@ export class Outbox {
   }
 
   /** Where to write the fields of the next message. */
-  @inline get fields(): usize {
+  get fields(): usize {
     return this.free + Limit.Header;
   }
 

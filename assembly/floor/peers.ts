@@ -14,7 +14,18 @@ export class Peer {
   callType: u8;
   /** Floor Taken shows only the call type, which leaves the whole range of priorities open. */
   leastPriority: u8;
-  mostPriority: u16;
+  mostPriority: u8;
+  /** It has shown its call type since its last turn. */
+  isKnown: bool;
+
+  forgetCallType(): void {
+    this.callType = u8(CallType.Normal);
+    this.isKnown = false;
+  }
+
+  isOutOfDate(now: u32): bool {
+    return now - this.heardAt > CALL_TYPE_LIFETIME;
+  }
 
   get leastRank(): u32 {
     return rankOf(this.callType, this.leastPriority);
@@ -40,29 +51,29 @@ export class Peers {
 
   /** The memory must be clear. */
   @inline init(): void {
-    changetype<Peer>(this.stranger).mostPriority = u16(SettingLimit.Priority);
+    changetype<Peer>(this.stranger).mostPriority = u8(SettingLimit.Priority);
   }
 
   /** To read only. */
-  find(ssrc: u32, now: u32): Peer {
+  find(ssrc: u32): Peer {
     for (let at = changetype<usize>(this); at < this.stranger; at += PEER_SIZE) {
       const peer = changetype<Peer>(at);
-      if (peer.ssrc != ssrc) continue;
-      if (now - peer.heardAt > CALL_TYPE_LIFETIME) peer.callType = u8(CallType.Normal);
-      return peer;
+      if (peer.ssrc == ssrc) return peer;
     }
     return changetype<Peer>(this.stranger);
   }
 
   /** To write to. A new radio replaces the oldest of the lowest call type, but not `talker`. */
   note(ssrc: u32, now: u32, talker: u32): Peer {
-    let peer = this.find(ssrc, now);
+    let peer = this.find(ssrc);
     if (changetype<usize>(peer) == this.stranger) {
       peer = this.leastNeeded(now, talker);
       peer.ssrc = ssrc;
-      peer.callType = peer.leastPriority = 0;
-      peer.mostPriority = u16(SettingLimit.Priority);
+      peer.forgetCallType();
+      peer.leastPriority = 0;
+      peer.mostPriority = u8(SettingLimit.Priority);
     }
+    if (peer.isOutOfDate(now)) peer.forgetCallType();
     peer.heardAt = now;
     return peer;
   }

@@ -10,6 +10,11 @@ export function writeName(at: usize, id: FieldId, who: Requester): usize {
   return writeText(at, id, who.bytes, who.length);
 }
 
+/** Begins a message with our User ID. */
+export function writeOwnName(radio: Session): usize {
+  return writeName(radio.outbox.fields, FieldId.UserId, radio.me);
+}
+
 /** Repeats the User ID of the message being answered. */
 function writeAsker(radio: Session, at: usize, id: FieldId): usize {
   return writeText(at, id, radio.message.bytes(FieldId.UserId), radio.message.length(FieldId.UserId));
@@ -67,11 +72,11 @@ export function sendDeny(radio: Session, cause: DenyCause): void {
 }
 
 export function sendRelease(radio: Session): void {
-  radio.send(MessageType.Release, writeIndicator(radio, writeName(radio.outbox.fields, FieldId.UserId, radio.me)));
+  radio.send(MessageType.Release, writeIndicator(radio, writeOwnName(radio)));
 }
 
 export function sendPositionRequest(radio: Session): void {
-  radio.send(MessageType.QueuePositionRequest, writeName(radio.outbox.fields, FieldId.UserId, radio.me));
+  radio.send(MessageType.QueuePositionRequest, writeOwnName(radio));
 }
 
 /** Tells the sender that it is at `index` in the queue. Radios disagree on which ID names it, so both do. */

@@ -5,7 +5,7 @@ import { NOT_FOUND, Requester } from "../floor/queue";
 import { requestedRank } from "../floor/rank";
 import { Session } from "../session/session";
 import { load32 } from "../wire/bytes";
-import { fieldAfter, fieldSize, lengthOctet, meaningOf } from "../wire/field";
+import { fieldAfter, isReadable, fieldSize, lengthOctet, meaningOf } from "../wire/field";
 import { sendDeny, sendPositionInfo } from "./messages";
 
 /** What is left of a Floor Granted for its queue, when the grantee has the longest user ID. */
@@ -81,9 +81,9 @@ export function adoptQueue(radio: Session): void {
   let left = fieldsToSearch(radio);
   for (let field = message.fields; field < message.end && !queue.isFull && left--; field = fieldAfter(field)) {
     const id = meaningOf(load<u8>(field));
-    if (id == FieldId.Ssrc) ssrc = load32(field + 2);
+    if (id == FieldId.Ssrc && isReadable(id, field)) ssrc = load32(field + 2);
     if (id == FieldId.QueuedUserId) name = field;
-    if (id == FieldId.QueueInfo) info = field;
+    if (id == FieldId.QueueInfo && isReadable(id, field)) info = field;
     if (!name || !info) continue;
     size += entrySize(lengthOctet(name));
     if (size > QUEUE_BYTES) return;

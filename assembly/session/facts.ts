@@ -16,6 +16,8 @@ export class Facts {
   /** Any talker's media, Floor Taken or answer showed that the floor is taken. */
   floorTakenAt: u32;
   talkerReleasedAt: u32;
+  /** We heard a grant to another radio. */
+  grantHeardAt: u32;
   /** `formerTalker` gave the floor up. */
   gaveUpAt: u32;
   /** `rival` was heard to talk beside us. */
@@ -68,7 +70,6 @@ export class Facts {
   /** The last enquiry was ours. */
   isEnquirer: bool;
   askerProbes: bool;
-  askerQueues: bool;
   /** `asker` has asked before, and evidently heard no answer. */
   askerRepeats: bool;
 

@@ -78,6 +78,8 @@ export class Session {
   overriding: bool;
   /** Our Floor Release carries the dual-floor bit. */
   releasesDualFloor: bool;
+  /** No Floor Granted has come in this call, so a floor that we hold is from the call's set-up. */
+  awaitsTerms: bool;
   secondTalker: u32;
 
   /** The session in the memory that the host set aside at `address`. */
@@ -103,7 +105,7 @@ export class Session {
   }
 
   /** The message being handled. */
-  @inline get message(): Message {
+  get message(): Message {
     return changetype<Message>(changetype<usize>(this) - MessageRecord.Size);
   }
 

@@ -6,7 +6,7 @@
 //   :  ... value      | zeros to a word |
 //   +--------+--------+--------+--------+
 
-import { FieldId, Status } from "../abi";
+import { FieldId } from "../abi";
 import { roundUpToWord } from "./bytes";
 
 export const FIRST_LONG_ID: u32 = 192;
@@ -36,7 +36,7 @@ export const TEXTS =
 export const TEXT_LISTS = (1 << FieldId.GrantedUsers) | (1 << FieldId.FunctionalAliases) | (1 << FieldId.QueuedUsers);
 export const LISTS = TEXT_LISTS | (1 << FieldId.Ssrcs) | (1 << FieldId.Locations);
 
-/** Whether `id` is in one of the sets above. FieldId.Unknown is in none, as it shifts by 31. */
+/** Whether `id` is in one of the sets above. FieldId.Unknown is in none of them, as it shifts by 31. */
 @inline export function isOneOf(id: FieldId, set: i32): bool {
   return ((set >> id) & 1) != 0;
 }
@@ -72,15 +72,15 @@ export function meaningOf(id: u32): FieldId {
   return 4 + roundUpToWord(octet(head, 3));
 }
 
-/** The standard's wording leaves the type and its length out of the count, which makes the count odd. */
+/** The standard's wording leaves the type and its length out of the count, which leaves 1 over a whole word. */
 @inline export function hasShortLength(head: u32): bool {
-  return (octet(head, 1) & 1) != 0;
+  return (octet(head, 1) & 3) == 1;
 }
 
 /** In either form, the count leaves room for the participant type and for whole references. */
 @inline function isWholeTrackInfo(head: u32): bool {
   const length = octet(head, 1);
-  return hasShortLength(head) ? (length & 3) == 1 : (length & 3) == 2 && octet(head, 3) + 2 <= length;
+  return hasShortLength(head) || ((length & 3) == 2 && octet(head, 3) + 2 <= length);
 }
 
 /** The bytes of a field up to the end of its value, without the zeros. */
@@ -118,55 +118,38 @@ export function entryLength(list: FieldId, firstOctet: u32): i32 {
   return firstOctet > LAST_LOCATION_TYPE ? -1 : (LOCATION_SIZES >> (firstOctet << 2)) & 15;
 }
 
-/** checkValue's answer for a field that is sound, but that we cannot read. */
-export const NOT_UNDERSTOOD = 0;
-
-/** A list in one word has room for an entry's first octet only. A message of these would be the costliest to walk. */
-@inline function checkOneWordList(id: FieldId, length: u32, count: u32, firstOctet: u32): i32 {
-  if (count == 0) return Status.Ok;
-  if (count >= length) return Status.BadList;
-  if (firstOctet == 0) return Status.Ok;
-  return id == FieldId.Locations && firstOctet > LAST_LOCATION_TYPE ? NOT_UNDERSTOOD : Status.BadList;
-}
-
-/** Walks the `count` entries of a list of texts or locations, whose value ends at `end`. */
-@inline function checkEntries(id: FieldId, field: usize, count: u32, end: usize): i32 {
+/** Whether a list of texts or locations holds the entries that it counts, and we know the size of each. */
+function holdsEntries(id: FieldId, field: usize, count: u32): bool {
+  const end = field + 2 + lengthOctet(field);
   let after = field + 3 + count; // The end of the list, if the entries still to come are empty.
-  if (after > end) return Status.BadList;
-  for (let entry = field + 3; entry < after; entry++) {
+  for (let entry = field + 3; entry < after && after <= end; entry++) {
     const firstOctet: u32 = load<u8>(entry);
     if (firstOctet == 0) continue; // The most entries fit when they are empty, so this bounds the worst case.
     const length = inline.always(entryLength(id, firstOctet));
-    if (length < 0) return NOT_UNDERSTOOD;
+    if (length < 0) return false;
     entry += length;
     after += length;
-    if (after > end) return Status.BadList;
   }
-  return Status.Ok;
+  return after <= end;
 }
 
-@inline function checkList(id: FieldId, head: u32, field: usize): i32 {
+/**
+ * Whether we know a field that lies inside its message, and its value has the right form. After this no reader can
+ * fail. Any other field is ignored, and the rest of its message counts (8.1.4).
+ */
+export function isReadable(id: FieldId, field: usize): bool {
+  const head = load<u32>(field);
   const length = octet(head, 1);
-  const count = octet(head, 2);
-  if (length == 0) return Status.BadFieldLength;
+  if (isOneOf(id, TEXTS)) return true;
+  if (isOneOf(id, TWO_OCTETS)) return length == 2;
+  if (length == 0) return false;
   // Senders put from none to three spare octets between the count and the SSRCs.
-  if (id == FieldId.Ssrcs) return (length - 1) >> 2 == count ? Status.Ok : Status.BadList;
-  if (length <= 2) return checkOneWordList(id, length, count, octet(head, 3));
-  return checkEntries(id, field, count, field + 2 + length);
-}
-
-/** Checks a value that lies inside its message: Status.Ok, NOT_UNDERSTOOD or a fault. After this no reader can fail. */
-@inline export function checkValue(id: FieldId, head: u32, field: usize): i32 {
-  const length = octet(head, 1);
-  let fits: bool;
-  if (isOneOf(id, TEXTS | TWO_OCTETS)) fits = length == 2 || isOneOf(id, TEXTS);
-  else if (id == FieldId.TrackInfo) fits = isWholeTrackInfo(head);
-  else if (isOneOf(id, LISTS)) return checkList(id, head, field);
-  else if (id == FieldId.RejectCause) fits = length >= 2;
-  else if (id == FieldId.Unknown) return NOT_UNDERSTOOD;
-  else if (id == FieldId.Ssrc) fits = length == SSRC_LENGTH;
-  else fits = length > 0 && inline.always(entryLength(FieldId.Locations, octet(head, 2))) < i32(length);
-  return fits ? Status.Ok : Status.BadFieldLength;
+  if (id == FieldId.Ssrcs) return (length - 1) >> 2 == octet(head, 2);
+  if (isOneOf(id, LISTS)) return holdsEntries(id, field, octet(head, 2));
+  if (id == FieldId.TrackInfo) return isWholeTrackInfo(head);
+  if (id == FieldId.RejectCause) return length >= 2;
+  if (id == FieldId.Ssrc) return length == SSRC_LENGTH;
+  return id == FieldId.Location && entryLength(FieldId.Locations, octet(head, 2)) < i32(length);
 }
 
 /** The purpose of a Queued Floor Requests message that tells of a cancelled request. */

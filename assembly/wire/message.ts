@@ -11,13 +11,12 @@
 import { FieldId, Limit, MessageRecord, MessageType, Status } from "../abi";
 import { load16, load32, roundUpToWord } from "./bytes";
 import {
-  NOT_UNDERSTOOD,
   TEXTS,
   TWO_OCTETS,
-  checkValue,
   fieldSize,
   isOneOf,
   isPadding,
+  isReadable,
   lengthOctet,
   meaningOf,
   octet,
@@ -96,23 +95,29 @@ export class Message {
   store<usize>(changetype<usize>(message) + (id << 2), field, MessageRecord.Index);
 }
 
-/** Checks every field, and notes where the first of each kind is. */
+/** Checks that every field lies inside the message. The first of each kind counts, if it is readable. */
 @inline function indexFields(message: Message, field: usize, end: usize): Status {
   let present = 0;
+  let seen = 0;
+  let lacksValue = false;
   for (let size: usize = 0; field < end; field += roundUpToWord(size)) {
     const head = load<u32>(field);
     const id = inline.always(meaningOf(octet(head, 0)));
     size = unpaddedSize(id, head);
-    const verdict = field + size > end ? Status.FieldOverrun : checkValue(id, head, field);
-    if (verdict <= NOT_UNDERSTOOD) {
-      // Padding reads as a Floor Priority without its value.
-      if (verdict == NOT_UNDERSTOOD || isPadding(head)) continue;
-      return verdict;
+    if (isPadding(head)) continue;
+    if (field + size > end) return Status.FieldOverrun;
+    if ((head & 0xffff) == 0) return Status.BadFieldLength; // neither padding nor a field
+    if (isOneOf(id, seen)) continue;
+    seen |= 1 << id;
+    if (isReadable(id, field)) {
+      present |= 1 << id;
+      setField(message, id, field);
+    } else if (size == 2 && id != FieldId.Unknown) {
+      lacksValue = true;
     }
-    if (isOneOf(id, present)) continue;
-    present |= 1 << id;
-    setField(message, id, field);
   }
+  // One product sends a private format under our name, which would otherwise pass for a Floor Request.
+  if (lacksValue && !present) return Status.BadFieldLength;
   message.end = end;
   message.present = present;
   return Status.Ok;

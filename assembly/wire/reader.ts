@@ -11,6 +11,7 @@ import {
   hasShortLength,
   isOneOf,
   isPadding,
+  isReadable,
   meaningOf,
   octet,
   referencesOffset,
@@ -29,12 +30,6 @@ export class Field {
   itemsLeft: usize;
 }
 
-function knowsLocations(entry: usize, count: u32): bool {
-  let length = 0;
-  while (count-- && (length = entryLength(FieldId.Locations, load<u8>(entry))) >= 0) entry += 1 + length;
-  return length >= 0;
-}
-
 /** Reads the field at `at`. Returns the address of the next, or 0 if there was none before `end`. */
 export function readField(field: Field, at: usize, end: usize): usize {
   while (at < end && isPadding(load<u32>(at))) at += 4;
@@ -46,7 +41,7 @@ export function readField(field: Field, at: usize, end: usize): usize {
   let meaning = meaningOf(id);
   let bytes = at + 2 + usize(id >= FIRST_LONG_ID);
   let last = valueEnd(at);
-  if (meaning == FieldId.Locations && !knowsLocations(at + 3, firstOctet)) meaning = FieldId.Unknown;
+  if (!isReadable(meaning, at)) meaning = FieldId.Unknown;
   let number: u32 = 0;
   let items: usize = 0;
   if (isOneOf(meaning, TWO_OCTETS | (1 << FieldId.RejectCause))) {

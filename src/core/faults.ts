@@ -8,7 +8,7 @@ const FAULTS = {
   [Status.BadPadding]: ["bad-padding", "the padding count is 0 or reaches into the header"],
   [Status.FieldOverrun]: ["field-overrun", "a field runs past the end of its message"],
   [Status.BadFieldLength]: ["bad-field-length", "a field has a length that its ID does not allow"],
-  [Status.BadList]: ["bad-list", "a list does not hold the entries that it counts"],
+  [Status.BadList]: ["bad-list", "the field is not a list"],
   [Status.TooLong]: ["too-long", "it is over the size limit"],
 } as const;
 

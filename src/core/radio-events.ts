@@ -49,6 +49,8 @@ export type RadioEvent =
   | { event: "send"; datagram: Uint8Array }
   | { event: "state"; state: RadioState }
   | { event: "go-ahead"; timeLeft: number }
+  /** The server has told the limit only after the `go-ahead`. */
+  | { event: "time-limit"; timeLeft: number }
   | { event: "stop-transmitting" }
   | { event: "play"; ssrc: number | null }
   | { event: "denied"; cause: number; reason: string; phrase?: string }
@@ -89,6 +91,8 @@ export function eventOf(kind: Output, value: number, bytes: Uint8Array): RadioEv
       return { event: "state", state: STATE_NAMES[value as State] };
     case Output.GoAhead:
       return { event: "go-ahead", timeLeft: value };
+    case Output.TimeLimit:
+      return { event: "time-limit", timeLeft: value };
     case Output.StopTransmitting:
       return { event: "stop-transmitting" };
     case Output.Play:

@@ -57,6 +57,8 @@ function wordOutput(output: OutputEntry): string {
       return value ? "overridden, go on" : "overridden";
     case Output.TimeWarning:
       return `${value} left`;
+    case Output.TimeLimit:
+      return `limit ${value}`;
     case Output.TimeOver:
       return "time over";
     case Output.Revoked:

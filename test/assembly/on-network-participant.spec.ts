@@ -35,6 +35,32 @@ describe("6.2.4.2 start-stop", () => {
       "> has permission, go ahead",
     );
   });
+
+  it("mc_granted: the Floor Granted that follows sets the limit and the SSRC, and its repeats do not", () => {
+    const radio = extended();
+    radio.input(Input.CallStart, Start.OnNetwork | Start.Granted);
+    radio.wait(20);
+    expect(radio.hear(granted().number(FieldId.Ssrc, 77).withAck())).toBe("Ack of Granted, audio SSRC 77, limit 10000");
+    radio.wait(1000);
+    expect(radio.hear(granted())).toBe("");
+    expect(radio.timers).toBe("T206=6000 T207=9000");
+  });
+
+  it("mc_granted: a longer Duration than our own limit counts too, also once we talk", () => {
+    const radio = new Bench();
+    radio.input(Input.CallStart, Start.OnNetwork | Start.Granted);
+    radio.input(Input.MediaSent);
+    expect(radio.hear(fromServer(MessageType.Granted).number(FieldId.Duration, 60))).toBe("limit 60000");
+    radio.input(Input.MediaSent);
+    expect(radio.timers).toBe("T206=57000 T207=60000");
+  });
+
+  it("mc_granted: the Floor Granted tells of a dual floor", () => {
+    const radio = new Bench();
+    radio.input(Input.CallStart, Start.OnNetwork | Start.Granted);
+    radio.hear(granted().indicator(DUAL));
+    expect(radio.media(2)).toBe("talker 2, play 2");
+  });
 });
 
 describe("6.2.4.3 has no permission", () => {

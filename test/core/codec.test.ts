@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { fromHex, toHex } from "../../src/core/hex.js";
-import { WireError, loadRadioCore } from "../../src/index.js";
+import { WireError, loadRadioCore, loadServerCore } from "../../src/index.js";
 
-const core = await loadRadioCore();
+const [core, serverCore] = await Promise.all([loadRadioCore(), loadServerCore()]);
 
 const bytes = (spaced) => fromHex(spaced.replaceAll(" ", ""));
 
@@ -137,6 +137,75 @@ describe("faults seen in the field", () => {
   });
 });
 
+describe("a malformed field (8.1.4)", () => {
+  const FIELDS = [
+    ["00 01 05 00", "05"],
+    ["01 04 0000001e 0000", "0000001e"],
+    ["02 01 05 00", "05"],
+    ["03 00 0000", ""],
+    ["0d 01 80 00", "80"],
+    ["0e 02 0001", "0001"],
+    ["0e 04 00000005 0000", "00000005"],
+    ["0b 06 01 05 61616161", "010561616161"],
+    ["0b 04 01 00 0000 0000", "01000000"],
+    ["0b 03 01 09 00 000000", "010900"],
+    ["13 02 01 00", "0100"],
+    ["0f 00 0000", ""],
+    ["0f 02 02 00", "0200"],
+    ["0f 02 01 01", "0101"],
+    ["10 06 02 00 00000001", "020000000001"],
+    ["14 02 01 06", "0106"],
+  ];
+
+  it.each(FIELDS)("%s is shown raw, and written back as it was", (hex, raw) => {
+    const fields = [
+      { id: bytes(hex)[0], raw },
+      { id: 6, userId: "b" },
+    ];
+    expect(fieldsOf(framed(`${hex} 06 01 62 00`))).toEqual(fields);
+    expect(toHex(encoded(...fields))).toBe(toHex(bytes(framed(`${hex} 06 01 62 00`))));
+  });
+
+  it.each(FIELDS)("%s does not cost a radio its grant", (hex) => {
+    const radio = core.createRadio({ userId: "a" });
+    radio.handle(0, { in: "call-start", onNetwork: true });
+    radio.handle(1, { in: "ptt-down" });
+    expect(radio.handle(2, { in: "datagram", datagram: bytes(framed(`${hex} 05 02 0001`, "81")) }).events).toEqual([
+      { event: "state", state: "has-permission" },
+      { event: "go-ahead", timeLeft: 30_000 },
+    ]);
+  });
+
+  function serve(hex: string, nonControlling: boolean) {
+    const server = serverCore.createServer();
+    server.handle(0, { in: "call-start", call: "a" });
+    for (const ssrc of [1, 2]) server.handle(0, { in: "join", call: "a", ssrc, userId: `u${ssrc}`, nonControlling });
+    server.handle(1, { in: "datagram", call: "a", from: 1, datagram: bytes(framed(`${hex} 05 02 0001`)) });
+    return server.status("a").state;
+  }
+
+  it.each(FIELDS)("%s does not cost a client its request", (hex) => expect(serve(hex, false)).toBe("taken"));
+
+  it("but a function's message counts for nobody if its Track Info is malformed", () => {
+    expect([serve("0b 04 01 00 0000 0000", true), serve("0e 02 0001", true)]).toEqual(["idle", "taken"]);
+  });
+
+  it("is left out of a queue that is handed over", () => {
+    const radio = core.createRadio({ userId: "a", ssrc: 2, standard: true });
+    radio.handle(0, { in: "call-start" });
+    radio.handle(1, { in: "ptt-down" });
+    const queue = "07 02 0001 0e 02 0001 09 01 62 00 03 02 0100";
+    radio.handle(2, { in: "datagram", datagram: bytes(framed(`06 01 61 00 ${queue}`, "81")) });
+    const sent = radio.handle(3, { in: "ptt-up" }).events.filter((event) => event.event === "send");
+    expect(core.decode(sent[0].datagram)[0].fields).toEqual(
+      expect.arrayContaining([
+        { id: 6, userId: "b" },
+        { id: 14, ssrc: 0 },
+      ]),
+    );
+  });
+});
+
 describe("a malformed datagram", () => {
   const MALFORMED = [
     ["", "truncated"],
@@ -152,17 +221,8 @@ describe("a malformed datagram", () => {
     [framed("c0 0100 00"), "field-overrun"],
     [framed("0b 05 01 04 61616161"), "field-overrun"],
     [framed("06 06 61616161 6104", "a0"), "field-overrun"],
-    [framed("00 01 05 00"), "bad-field-length"],
-    [framed("02 01 05 00"), "bad-field-length"],
-    [framed("0e 02 0001"), "bad-field-length"],
-    [framed("0b 06 01 05 61616161"), "bad-field-length"],
-    [framed("0b 04 01 00 0000 0000"), "bad-field-length"],
-    [framed("13 02 01 00"), "bad-field-length"],
-    [framed("0f 00 0000"), "bad-field-length"],
-    [framed("0f 02 02 00"), "bad-list"],
-    [framed("0f 02 01 01"), "bad-list"],
-    [framed("10 06 02 00 00000001"), "bad-list"],
-    [framed("14 02 01 06"), "bad-list"],
+    [framed("06 01 62 00 000003e9"), "bad-field-length"],
+    [framed("05 00 0000 00000000"), "bad-field-length"],
   ];
 
   it.each(MALFORMED)("%s is %s", (hex, fault) => {

@@ -31,11 +31,13 @@ static uint32_t walk(Reading *reading) {
   const uint32_t frame[] = {MESSAGE(TYPE), MESSAGE(ACK_REQUIRED), MESSAGE(SSRC)};
   reading->length = 0;
   note(reading, frame, sizeof frame);
-  uint32_t present = 0;
+  uint32_t present = 0, seen = 0;
   int32_t out = draft + MCPTT_LIMIT_HEADER;
   for (uint32_t at = MESSAGE(FIELDS), next; (next = readField(&core, field_record, at, MESSAGE(END))); at = next) {
     const int32_t meaning = FIELD(MEANING);
-    if (meaning != MCPTT_FIELD_ID_UNKNOWN && !(present >> meaning & 1)) {
+    const uint32_t kind = 1u << (fieldMeaning(&core, FIELD(ID)) & 31), is_first = !(seen & kind);
+    seen |= kind;
+    if (meaning != MCPTT_FIELD_ID_UNKNOWN && is_first) {
       const uint32_t indexed = word(message_record + MCPTT_MESSAGE_RECORD_INDEX + 4 * meaning);
       REQUIRE(indexed >= at && indexed < next && memory[indexed] == FIELD(ID));
       present |= 1u << meaning;

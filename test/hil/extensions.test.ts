@@ -36,7 +36,7 @@ function traceFile(keys: object, place: number) {
 }
 
 it.each([
-  ["a witness that tells a radio to wait", inLine({}), 1, "Floor Queue Position Info never came"],
+  ["a witness that tells a radio to wait", inLine({}), 1, "Floor Deny never came"],
   ["a witness that denies", inLine({ queueCapacity: 0 }), 1, "Floor Deny never came"],
   ["a radio that waits on a witness's word", inLine({}), 2, "Floor Queue Position Request never came"],
   ["a listener that asks who talks", inLine({ callType: "emergency" }), 1, "Floor Queue Position Request never came"],

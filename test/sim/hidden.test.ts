@@ -122,6 +122,22 @@ describe("a mayday", () => {
     expect(call.history.firstPlayed("b", "c")).toBe(Infinity);
   });
 
+  it("is announced when it pre-empts, to a listener that missed its request", () => {
+    const lose = [
+      { at: PRESS - 1, do: "cut", radios: "c", to: "b" },
+      { at: PRESS + 1, do: "heal" },
+    ];
+    expect(faultsOf(inLine({ range: { line: 2 }, c: emergency, events: [...presses, ...lose] }))).toEqual([]);
+  });
+
+  it("is not announced if it was cancelled in the queue", () => {
+    const cancel = { at: 1500, do: "call-type", radios: "c", callType: "normal" };
+    const events = [press(0, "a", 2000), presses[1], cancel];
+    const call = inLine({ range: { line: 2 }, a: emergency, c: emergency, events });
+    expect(call.talkers).toEqual(["c"]);
+    expect(told(call, "b", "talker-call-type")).toMatchObject([{ userId: "sip:a@example.org" }]);
+  });
+
   it("is muted by a standard-only listener", () => {
     expect(faultsOf(inLine({ b: { standard: true }, c: emergency, events: presses }))).toContain("turns late");
   });
@@ -158,6 +174,23 @@ describe("a radio that cannot hear the talker", () => {
   it.each([false, true])("is denied if it does not queue, with standard: %s", (standard) => {
     const denied = call({ c: { queueCapacity: 0, standard } });
     expect(told(denied, "c", "denied", "go-ahead")).toMatchObject([{ cause: 1, phrase: "out of range" }]);
+  });
+
+  describe("if it is standard-only, and has been denied,", () => {
+    const radios = (d: object) => [{ name: "a" }, { name: "b" }, { name: "c", standard: true }, { name: "d", ...d }];
+    const denied = [press(0, "a"), press(1000, "c", 400)];
+
+    it("still plays a neighbour's mayday", () => {
+      const { history } = inLine({ radios: radios({ callType: "emergency" }), events: [...denied, press(1500, "d")] });
+      expect(history.first("c", { event: "denied" })).toBeLessThan(1120);
+      expect(history.firstPlayed("c", "d")).toBeLessThan(1800);
+    });
+
+    it("sends its own mayday as soon as on an idle floor", () => {
+      const raise = { at: 1450, do: "call-type", radios: "c", callType: "emergency" };
+      const { history } = inLine({ radios: radios({}), events: [...denied, raise, press(1500, "c")] });
+      expect(history.first("c", { event: "go-ahead" })).toBe(1620);
+    });
   });
 
   it("talks over it, if the radio between them is standard-only", () => {

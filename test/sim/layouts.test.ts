@@ -30,11 +30,11 @@ it.each([
 });
 
 // Radios that press within the delay must collide. The hand-overs in between must not.
-it("a delay of 500 ms cuts off under 12 turns in 100, and plays 98.5 % of the speech", () => {
+it("a delay of 500 ms cuts off under 8 turns in 100, and plays 99 % of the speech", () => {
   const scenario = checkScenario({ version: 1, seed, ...SHIFT, channel: { delay: 500 } }, "");
   const { shift } = measureShift(core, scenario, 1);
-  expect(shift.cutOffs).toBeLessThan(12);
-  expect(shift.played).toBeGreaterThan(0.985);
+  expect(shift.cutOffs).toBeLessThan(8);
+  expect(shift.played).toBeGreaterThan(0.99);
 });
 
 it("late witnesses do not make a talker drop its queue", () => {

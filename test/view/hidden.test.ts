@@ -62,6 +62,19 @@ describe("a witness", () => {
   });
 });
 
+it("a queued witness keeps its place when it says that it is not talking", async () => {
+  const [userId, group] = ["sip:b@x", "239.1.1.1"];
+  const call = await viewCapture(
+    captureOf([
+      [0, "10.0.0.2", group, { type: "Floor Request", ssrc: 2, userId }],
+      [10, "10.0.0.1", group, { type: "Floor Queue Position Info", ssrc: 1, userId, queuePosition: 1 }],
+      [500, "10.0.0.2", group, { type: "Floor Release", ssrc: 2, userId, sequenceNumber: 0 }],
+      [900, "10.0.0.1", group, { type: "Floor Taken", ssrc: 1, userId: "sip:a@x" }],
+    ]),
+  );
+  expect([labelsOf(call).includes("Not talking"), statesOf(call).b.at(-1)]).toEqual([true, "queued"]);
+});
+
 it("a challenge shows that its sender talks, and is no wait for the floor", async () => {
   const challenge = { type: "Floor Request", ssrc: 1, userId: "sip:a@x", sequenceNumber: 900 };
   const call = await viewCapture(captureOf([0, 500, 1000].map((time) => [time, "10.0.0.1", "239.1.1.1", challenge])));

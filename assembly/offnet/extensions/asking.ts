@@ -1,10 +1,10 @@
 // The rules of a radio that has asked for the floor, and has no answer yet.
 
-import { CallType, DenyCause, FieldId, MessageType, Output, QueuePosition, Setting, State } from "../../abi";
+import { CallType, DenyCause, FieldId, Output, QueuePosition, Setting, State } from "../../abi";
 import { Session } from "../../session/session";
 import { On } from "../../session/trigger";
 import { follow, isCandidate, isForMe, listen, request, takeFloor } from "../actions";
-import { sendTaken } from "../messages";
+import { sendRequest, sendTaken } from "../messages";
 import { handle as standard } from "../participant";
 import { isOutrankedByTalker, turnTo } from "./ear";
 import { hearsTalker, isBetweenTalkers, isHearsay, knowsFloorTaken, peerOf } from "./knowledge";
@@ -19,9 +19,12 @@ export function beginRequest(radio: Session, isAskingAgain: bool): void {
   facts.isVouchedFor = false;
 }
 
-/** The earlier request had the lower rank, and for T901 an answer may be to that one. */
+/**
+ * The earlier request had the lower rank, and for T901 an answer may be to that one. If the emergency is over instead,
+ * those who heard it must not announce one when our turn comes.
+ */
 export function askAgainInEmergency(radio: Session): void {
-  if (radio.callType == CallType.Normal) return;
+  if (radio.callType == CallType.Normal) return sendRequest(radio);
   request(radio);
   beginRequest(radio, false);
   radio.facts.raisedAt = radio.now;
@@ -83,8 +86,8 @@ function queueOnHearsay(radio: Session): void {
 function hearWitness(radio: Session, witness: u32): void {
   if (knowsBetterThan(radio, witness)) return;
   // A witness answers one radio at a time, and we may be next.
-  if (!isForMe(radio)) return radio.startRepeating(Setting.T201);
-  if (radio.message.type == MessageType.QueuePositionInfo) return queueOnHearsay(radio);
+  if (radio.message.ssrcField(witness) != radio.ssrc && !isForMe(radio)) return radio.startRepeating(Setting.T201);
+  if (radio.queue.capacity) return queueOnHearsay(radio);
   radio.tellCause(Output.Denied);
   listen(radio);
   waitOnHearsay(radio);

@@ -65,7 +65,7 @@ export function chatter(radio: Session): u32 {
 }
 
 export function peerOf(radio: Session, ssrc: u32): Peer {
-  return radio.facts.peers.find(ssrc, radio.now);
+  return radio.facts.peers.find(ssrc);
 }
 
 function notePeer(radio: Session, ssrc: u32): Peer {
@@ -81,6 +81,7 @@ function learnRank(radio: Session, sender: u32): void {
   const peer = notePeer(radio, sender);
   const callType = callTypeOf(radio.message.indicator);
   peer.callType = u8(callType);
+  peer.isKnown = true;
   learnPriority(radio, peer);
   if (callType != CallType.Normal) storeSender(radio, radio.facts.urgentCaller);
   if (sender == radio.facts.formerTalker) radio.facts.gaveUpAt = radio.longAgo;
@@ -89,7 +90,7 @@ function learnRank(radio: Session, sender: u32): void {
 function learnEndOfTurn(radio: Session, sender: u32): void {
   radio.facts.formerTalker = sender;
   radio.facts.gaveUpAt = radio.now;
-  notePeer(radio, sender).callType = u8(CallType.Normal);
+  notePeer(radio, sender).forgetCallType();
 }
 
 function learnRequest(radio: Session, sender: u32): void {

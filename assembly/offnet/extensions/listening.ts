@@ -13,7 +13,7 @@ import { believes, isFollowed, tellTalker, trustTalker, turnTo } from "./ear";
 import { hearsTalker, isWaiting, peerOf } from "./knowledge";
 import { isMidTurn } from "./messages";
 import { tellPosition } from "./waiting";
-import { enquireSoon, tellDrownedOut } from "./witness";
+import { enquireAboutGrantee, enquireSoon, tellDrownedOut } from "./witness";
 
 /** A waiting radio asks a talker that does not have it in its queue. Any other now has a talker to listen to. */
 function followTalker(radio: Session, knowsUs: bool): void {
@@ -28,6 +28,8 @@ function isGranteeWithOurPlace(radio: Session, sender: u32): bool {
 
 export function hearSpeech(radio: Session, sender: u32): void {
   const peer = peerOf(radio, sender);
+  // The talker whom we follow is still in the same turn, however long.
+  if (peer.isOutOfDate(radio.now) && !isFollowed(radio, sender)) peer.forgetCallType();
   radio.facts.floorTakenAt = radio.now;
   if (!believes(radio, sender, peer)) return enquireSoon(radio);
   const knowsUs = isArbitrator(radio, sender) || isGranteeWithOurPlace(radio, sender);
@@ -67,6 +69,8 @@ function hearGrantToOther(radio: Session, sender: u32): void {
   if (position != facts.position) tellPosition(radio, position);
   standard(radio, On.Granted, sender);
   tellTalker(radio, grantee, peerOf(radio, grantee));
+  facts.grantHeardAt = radio.now;
+  enquireAboutGrantee(radio);
 }
 
 /** A user who holds the button is already waiting to talk. Those behind one who is not should not wait for T233. */

@@ -7,7 +7,7 @@ import { Session } from "../../session/session";
 import { sameBytes } from "../../wire/bytes";
 import { writeNumber, writeSsrc, writeText } from "../../wire/writer";
 import { isForMe } from "../actions";
-import { writeName, writeQueueInfo, writeRequest, writeTaken } from "../messages";
+import { writeName, writeOwnName, writeQueueInfo, writeRequest, writeTaken } from "../messages";
 
 /** The Reject Cause of a witness: cause 1, and the phrase "out of range". */
 const OUT_OF_RANGE = memory.data<u8>([0, 1, 111, 117, 116, 32, 111, 102, 32, 114, 97, 110, 103, 101]);
@@ -23,7 +23,11 @@ function sendWithSeniority(radio: Session, type: MessageType, at: usize): void {
   radio.send(type, writeNumber(at, FieldId.SequenceNumber, seniority(radio)));
 }
 
-/** The message is a challenge, an enquiry or a Floor Taken in answer to one. */
+function sendWithoutSeniority(radio: Session, type: MessageType): void {
+  radio.send(type, writeNumber(writeOwnName(radio), FieldId.SequenceNumber, 0));
+}
+
+/** The message is a challenge, an enquiry, a Floor Taken in answer to one, or a witness's Floor Release. */
 export function isMidTurn(radio: Session): bool {
   return radio.message.has(FieldId.SequenceNumber);
 }
@@ -33,8 +37,7 @@ export function sendChallenge(radio: Session): void {
 }
 
 export function sendEnquiry(radio: Session): void {
-  const at = writeName(radio.outbox.fields, FieldId.UserId, radio.me);
-  radio.send(MessageType.QueuePositionRequest, writeNumber(at, FieldId.SequenceNumber, 0));
+  sendWithoutSeniority(radio, MessageType.QueuePositionRequest);
 }
 
 export function sendTakenAgain(radio: Session): void {
@@ -58,9 +61,22 @@ export function sendDrownedOut(radio: Session, who: Requester): void {
   radio.send(MessageType.QueuePositionInfo, at);
 }
 
+function writeOutOfRange(radio: Session, who: Requester): usize {
+  return writeSsrc(writeText(radio.outbox.fields, FieldId.RejectCause, OUT_OF_RANGE, OUT_OF_RANGE_LENGTH), who.ssrc);
+}
+
+/**
+ * A standard-only radio takes whoever refuses it for the arbitrator, and plays nobody else, not even a mayday, until
+ * that radio releases (7.2.3.4). So a Floor Release follows.
+ */
 export function sendOutOfRange(radio: Session, who: Requester): void {
-  const at = writeText(radio.outbox.fields, FieldId.RejectCause, OUT_OF_RANGE, OUT_OF_RANGE_LENGTH);
-  radio.send(MessageType.Deny, writeName(at, FieldId.UserId, who));
+  radio.send(MessageType.Deny, writeName(writeOutOfRange(radio, who), FieldId.UserId, who));
+  sendWithoutSeniority(radio, MessageType.Release);
+}
+
+/** Without a User ID, only a radio of ours takes the Floor Deny for its own. */
+export function sendMayBeOutOfRange(radio: Session, who: Requester): void {
+  radio.send(MessageType.Deny, writeOutOfRange(radio, who));
 }
 
 /** Whether the Floor Deny or Queue Position Info is from a listener that answers for its talker. */

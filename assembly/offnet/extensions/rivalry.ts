@@ -32,11 +32,15 @@ export function challengeRival(radio: Session, sender: u32): void {
   radio.startAtOnce(Timer.Challenge);
 }
 
-/** The claim makes us ask again if the rival yields too. */
-export function grantRival(radio: Session): void {
+/** The claim makes us ask again if the rival yields too. A user who has not come to use the floor has none. */
+function giveWay(radio: Session): void {
   radio.tell(Output.Overridden, 0);
+  radio.facts.hasClaim = !radio.timers.isRunning(Setting.T233);
+}
+
+export function grantRival(radio: Session): void {
+  giveWay(radio);
   grantSender(radio);
-  radio.facts.hasClaim = true;
 }
 
 export enum Verdict {
@@ -59,8 +63,7 @@ export function judgeEqual(radio: Session, sender: u32): Verdict {
 }
 
 function yieldFloor(radio: Session, position: u32): void {
-  radio.tell(Output.Overridden, 0);
-  radio.facts.hasClaim = true;
+  giveWay(radio);
   follow(radio, position ? State.Queued : State.HasNoPermission);
   radio.start(Setting.T203);
   tellPosition(radio, position);

@@ -11,9 +11,9 @@ import { handle as standard } from "../participant";
 import { findSender } from "../queueing";
 import { askAgainInEmergency, askOrTakeFloor, beginRequest, deferOnlyOnIdleFloor, hearAnswer } from "./asking";
 import { keepTalkerRank } from "./ear";
-import { hasOffer, isLateMedia, isWaiting, learn } from "./knowledge";
+import { hasOffer, isBetweenTalkers, isLateMedia, isWaiting, learn } from "./knowledge";
 import { hearFloorTaken, hearGrant, hearSpeech } from "./listening";
-import { sendTakenAgain } from "./messages";
+import { isMidTurn, sendTakenAgain } from "./messages";
 import { challenge, challengeRival, outlastRival, yieldIfRefused } from "./rivalry";
 import {
   answerProbe,
@@ -29,7 +29,7 @@ import {
   pressInHandOver,
 } from "./talking";
 import { askWhenTalkerReleases, hearAnswerWhileWaiting, keepWaitingOnHearsay, watchTalker } from "./waiting";
-import { answerForTalker, awaitAnswerTo, enquire, leaveAnswerToOthers } from "./witness";
+import { answerForTalker, awaitAnswerTo, enquire, enquireAboutGrantee, leaveAnswerToOthers } from "./witness";
 
 /** Silence and has no permission, and what every state does that has no floor to give. */
 function listening(radio: Session, on: On, sender: u32): void {
@@ -43,7 +43,8 @@ function listening(radio: Session, on: On, sender: u32): void {
     case On.WitnessDue:
       return answerForTalker(radio);
     case On.EnquiryDue:
-      return enquire(radio);
+      if (!isBetweenTalkers(radio)) enquire(radio);
+      return enquireAboutGrantee(radio);
     default:
       return standard(radio, on, sender);
   }
@@ -109,7 +110,7 @@ function talking(radio: Session, on: On, sender: u32): void {
       return answerProbe(radio, sender);
     case On.Deny:
     case On.PositionInfo:
-      noteOutOfReach(radio);
+      if (on == On.PositionInfo) noteOutOfReach(radio);
       return yieldIfRefused(radio, sender);
     case On.Granted:
     case On.Release:
@@ -186,6 +187,7 @@ export function handle(radio: Session, on: On, sender: u32): void {
   const state = radio.state;
   if (isHeard(on) && sender == radio.ssrc) return hearOwnSsrc(radio, on);
   if (on == On.Media && isLateMedia(radio, sender)) return;
+  if (on == On.Release && isMidTurn(radio)) return; // a witness sends it for standard-only radios
   if (on == On.PttUp || on == On.CancelRequest) radio.facts.hasClaim = false;
   learn(radio, on, sender);
 

@@ -45,7 +45,7 @@ function noteInReach(radio: Session, sender: u32): void {
   queued.isAway = 0;
 }
 
-/** A witness answered a question that never reached us, so a grant would not reach the asker either. */
+/** A witness answered a probe that never reached us, so a grant would not reach the asker either. */
 export function noteOutOfReach(radio: Session): void {
   const queued = queuedRadio(radio, radio.message.ssrcField(radio.ssrc));
   if (queued && isFromWitness(radio) && !radio.isWithin(Setting.T902, queued.heardAt)) queued.isAway = 1;
@@ -99,7 +99,7 @@ export function answerRequest(radio: Session, sender: u32): void {
   const rank = requestedRank(radio.message);
   const isChallenge = isMidTurn(radio) || isRival(radio, sender);
   if (rank > radio.rank) return isChallenge ? grantRival(radio) : endPressForHigherRank(radio);
-  if (!isChallenge) radio.facts.refused = sender;
+  if (!isChallenge && !isRival(radio, radio.facts.refused)) radio.facts.refused = sender;
   const verdict = isChallenge && rank == radio.rank ? judgeEqual(radio, sender) : Verdict.WeGoOn;
   if (verdict == Verdict.RivalGoesOn) grantRival(radio);
   else if (verdict == Verdict.RivalJudges) challengeRival(radio, sender);

@@ -1,13 +1,21 @@
 // The rules of a witness: a listener between two radios that cannot hear each other.
 
-import { CallKind, CallType, Indicator, MessageType, Setting } from "../../abi";
+import { CallKind, CallType, MessageType, Setting } from "../../abi";
 import { Peer } from "../../floor/peers";
 import { Session } from "../../session/session";
 import { Timer } from "../../session/settings";
 import { storeSender } from "../queueing";
 import { isFollowed, isOutrankedByTalker } from "./ear";
 import { chatter, hearsTalker, peerOf } from "./knowledge";
-import { isFromWitness, sendDrownedOut, sendEnquiry, sendOutOfRange, sendWait, isMidTurn } from "./messages";
+import {
+  isFromWitness,
+  sendMayBeOutOfRange,
+  sendDrownedOut,
+  sendEnquiry,
+  sendOutOfRange,
+  sendWait,
+  isMidTurn,
+} from "./messages";
 
 /** As much chatter as 50 answers make. */
 const TOLERABLE_CHATTER: u32 = 5000;
@@ -58,7 +66,6 @@ export function awaitAnswerTo(radio: Session, sender: u32): void {
 
   facts.askerRepeats = isSame && radio.since(facts.askerHeardAt) < 2 * radio.setting(Setting.T201);
   facts.askerProbes = probes;
-  facts.askerQueues = probes || (message.indicator & Indicator.Queueing) != 0;
   storeSender(radio, facts.asker);
   const mayBeTaken = radio.hasArbitrator || hearsEarlierRequester(radio);
   facts.askerHeardAt = mayBeTaken ? radio.now : radio.longAgo;
@@ -69,8 +76,9 @@ export function awaitAnswerTo(radio: Session, sender: u32): void {
 /** Another has answered. If the asker repeats itself it cannot hear the talker, and only a witness will do. */
 export function leaveAnswerToOthers(radio: Session): void {
   const message = radio.message;
+  const asker = radio.facts.asker;
   const id = message.addressee;
-  if (!radio.facts.asker.hasBytes(message.bytes(id), message.length(id))) return;
+  if (message.ssrcField(0) != asker.ssrc && !asker.hasBytes(message.bytes(id), message.length(id))) return;
   const isGrant = message.type == MessageType.Granted;
   if (isGrant || !radio.facts.askerRepeats || isFromWitness(radio)) radio.timers.stop(Timer.Witness);
 }
@@ -88,6 +96,11 @@ function expectsUrgentTalker(radio: Session): bool {
   return radio.isWithin(Setting.T901, radio.facts.urgentRequestAt) && radio.toldCallType == CallType.Normal;
 }
 
+/** The talker is unheard since the request. If we missed its release, a radio of ours copes, and no other would. */
+function mayHaveReleased(radio: Session): bool {
+  return radio.since(radio.facts.talkerHeardAt) > radio.since(radio.facts.askerHeardAt);
+}
+
 /** Nobody is held back for a lower talker, and no urgent radio at all. A probe does not show that its sender is one. */
 export function answerForTalker(radio: Session): void {
   const facts = radio.facts;
@@ -103,7 +116,8 @@ export function answerForTalker(radio: Session): void {
   }
   if (leavesItToCrowd(radio)) return;
   facts.witnessedAt = radio.now;
-  if (facts.askerQueues) sendWait(radio, asker);
+  if (facts.askerProbes) sendWait(radio, asker);
+  else if (mayHaveReleased(radio)) sendMayBeOutOfRange(radio, asker);
   else sendOutOfRange(radio, asker);
 }
 
@@ -112,6 +126,12 @@ export function enquireSoon(radio: Session): void {
   if (radio.timers.isRunning(Timer.Enquiry) || radio.isWithin(Setting.T901, radio.facts.enquiredAt)) return;
   radio.facts.secondTalkerAt = radio.now;
   radio.startFor(Timer.Enquiry, drawDelay(radio));
+}
+
+/** A grant does not show that it answers a mayday. If we missed the request, we ask, for up to T902. */
+export function enquireAboutGrantee(radio: Session): void {
+  if (peerOf(radio, radio.talker).isKnown || !radio.isWithin(Setting.T902, radio.facts.grantHeardAt)) return;
+  radio.startFor(Timer.Enquiry, 3 * drawDelay(radio));
 }
 
 /** Otherwise the one that we follow may have stopped, and we have missed its release. */

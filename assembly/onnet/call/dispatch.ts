@@ -1,6 +1,6 @@
 // Call control, and the choice between the floor control server and the non-controlling function.
 
-import { CallType, MessageType, RevokeCause, Status } from "../../abi";
+import { CallType, FieldId, MessageType, RevokeCause, Status } from "../../abi";
 import {
   CallInput,
   CallOutput,
@@ -22,7 +22,7 @@ import { Claim } from "./claim";
 import { expireMediaT8, noteMessage } from "./intruders";
 import { Member } from "./member";
 import { sendFloorState } from "./messages";
-import { readImplicitRequest, readSender } from "./request";
+import { hasMalformed, readImplicitRequest, readSender } from "./request";
 import { Timer } from "./settings";
 
 export function isRunning(call: Call): bool {
@@ -53,6 +53,9 @@ function dispatch(call: Call): void {
 }
 
 export function takeMessage(call: Call, member: Member): void {
+  // Between servers Track Info is not optional: without it the message would count for the wrong user, or for all.
+  const isServer = member == call.upstream || member.is(MemberFlag.NonControlling);
+  if (isServer && hasMalformed(call.message, FieldId.TrackInfo)) return;
   if (member == call.upstream) return hearServer(call, member);
   readSender(call, member);
   noteMessage(call, member);

@@ -3,7 +3,8 @@
 import { CallType, FieldId, Limit, MessageType } from "../../abi";
 import { callTypeOf, indicatorOf } from "../../floor/rank";
 import { CallSetting, MemberFlag, MemberSetting } from "../../server-abi";
-import { decodeMessage } from "../../wire/message";
+import { fieldAfter, meaningOf } from "../../wire/field";
+import { Message, decodeMessage } from "../../wire/message";
 import { writeHeader, writeNumber } from "../../wire/writer";
 import { Call } from "./call";
 import { Member } from "./member";
@@ -20,6 +21,15 @@ function clampedPriority(call: Call, member: Member, requested: u32): u32 {
   if (member.is(MemberFlag.NonControlling))
     return (min(requested >> 4, highest) << 4) | min(requested & 15, HIGHEST_HALF);
   return (min(member.setting(MemberSetting.GroupPriority), HIGHEST_HALF) << 4) | min(requested & 15, highest);
+}
+
+/** Whether the message has such a field, but one that is ignored for its form (8.1.4). */
+export function hasMalformed(message: Message, id: FieldId): bool {
+  if (message.has(id)) return false;
+  for (let field = message.fields; field < message.end; field = fieldAfter(field)) {
+    if (meaningOf(load<u8>(field)) == id) return true;
+  }
+  return false;
 }
 
 export function readSender(call: Call, member: Member): void {

@@ -127,6 +127,7 @@ export function hearGranted(radio: Session): void {
   acknowledge(radio);
   radio.talkLimit = seconds ? seconds * 1000 : radio.configuredLimit;
   radio.overriding = hasDualBit(radio);
+  radio.awaitsTerms = false;
   if (message.has(FieldId.Ssrc)) radio.tell(Output.AudioSsrc, message.ssrcField(0));
 }
 
@@ -135,6 +136,13 @@ export function takeFloor(radio: Session): void {
   radio.dualFloor = radio.overriding;
   radio.enter(State.HasPermission, 0);
   if (radio.isExtended) startTalkTime(radio);
+}
+
+/** mc_granted tells no Duration, SSRC or dual floor, so the first Floor Granted after it is not a mere repeat. */
+export function hearTerms(radio: Session): void {
+  hearGranted(radio);
+  takeFloor(radio);
+  radio.tell(Output.TimeLimit, radio.talkLimit);
 }
 
 /** The server keeps the time (T2). We follow its Duration with T206 and T207, to warn the user. */

@@ -16,6 +16,7 @@ import {
   hearPositionInfo,
   hearRevoke,
   hearTaken,
+  hearTerms,
   isPreemptive,
   release,
   releaseFloor,
@@ -31,6 +32,7 @@ import {
 /** 6.2.4.2 */
 export function startCall(radio: Session, flags: u32): void {
   radio.talkLimit = radio.configuredLimit;
+  radio.awaitsTerms = true;
   if (flags & Start.Granted) takeFloor(radio);
   else if (flags & Start.ImplicitRequest) awaitAnswer(radio);
   else enter(radio, State.HasNoPermission);
@@ -97,7 +99,7 @@ function hasPermission(radio: Session, on: On): void {
     case On.Revoke:
       return hearRevoke(radio);
     case On.Granted:
-      return acknowledge(radio);
+      return radio.awaitsTerms ? hearTerms(radio) : acknowledge(radio);
     case On.Taken:
       if (!hasDualBit(radio)) return;
       if (!radio.dualFloor) radio.tell(Output.Overridden, 1);

@@ -63,6 +63,8 @@ function wordsFor(event: HandsetEvent): string | undefined {
       return `the call is now ${event.callType === "normal" ? event.callType : event.callType.toUpperCase()}`;
     case "go-ahead":
       return `go ahead, for up to ${seconds(event.timeLeft)}`;
+    case "time-limit":
+      return `the server allows ${seconds(event.timeLeft)}`;
     case "stop-transmitting":
       return "stopped transmitting";
     case "denied":

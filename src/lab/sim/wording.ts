@@ -16,12 +16,15 @@ function times({ mean, median, p99, max }: Spread): string {
   return `mean ${mean} ms, median ${median} ms, 99th percentile ${p99} ms, longest ${max} ms`;
 }
 
-function shiftLines({ turns, cleanTurns, turnsKept, cutOffs, talkTime, doubleTalk, played }: Shift): string[] {
+function shiftLines(
+  { turns, cleanTurns, turnsKept, cutOffs, talkTime, doubleTalk, played }: Shift,
+  arrived: number,
+): string[] {
   return [
     `shift turns     ${turns}, or ${percent(turnsKept)} of the ${cleanTurns} on a clean channel`,
     `shift cut-offs  ${cutOffs.toFixed(1)} in 100 turns`,
     `shift talk      ${Math.round(talkTime / 1000)} s, of which ${percent(doubleTalk)} double talk`,
-    `shift speech    ${percent(played)} of what arrived was played`,
+    `shift speech    ${arrived ? `${percent(played)} of what arrived was played` : "none arrived"}`,
   ];
 }
 
@@ -35,7 +38,7 @@ export function reportLines(report: Report & { shift?: Shift }): string[] {
     `double talk     ${doubleTalk.count ? clashes : "none"}`,
     `speech heard    ${speech.could ? heard : "none"}`,
     `packets sent    ${speech.sent} of speech, ${report.floorMessages} of floor control`,
-    ...(report.shift ? shiftLines(report.shift) : []),
+    ...(report.shift ? shiftLines(report.shift, speech.arrived) : []),
   ];
 }
 

@@ -53,6 +53,7 @@ const ROLE_LABELS: Record<Role, string> = {
   "taken-again": "Still talking",
   wait: "Wait",
   "out-of-range": "Deny: out of range",
+  "not-talking": "Not talking",
 };
 
 function contentOf(sent: Sent): Content {

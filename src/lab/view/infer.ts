@@ -56,7 +56,7 @@ class Guess {
         each();
         break;
       case "Floor Release":
-        this.set(from, time);
+        if (role !== "not-talking") this.set(from, time);
     }
   }
 

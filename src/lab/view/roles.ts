@@ -3,13 +3,14 @@
 import { QueuePosition } from "../../../assembly/abi.js";
 import type { Sent } from "./recording.js";
 
-export type Role = "challenge" | "enquiry" | "taken-again" | "wait" | "out-of-range";
+export type Role = "challenge" | "enquiry" | "taken-again" | "wait" | "out-of-range" | "not-talking";
 
 /** Between radios, these have a Message Sequence Number only in the middle of a turn. */
 const MID_TURN: Record<string, Role> = {
   "Floor Request": "challenge",
   "Floor Queue Position Request": "enquiry",
   "Floor Taken": "taken-again",
+  "Floor Release": "not-talking",
 };
 
 export function roleOf({ from, to, flat }: Sent): Role | undefined {

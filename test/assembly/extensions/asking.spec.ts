@@ -2,7 +2,7 @@ import { CallType, Input } from "../../../assembly/abi";
 import { Bench, ME, extended } from "../bench";
 import { interrupting, listening, queued, requesting } from "../off-network-states";
 import { deny, granted, positionInfo, release, request } from "../packet";
-import { EMERGENCY, IMMINENT_PERIL, outOfRange, toldToWait } from "./packets";
+import { EMERGENCY, IMMINENT_PERIL, mayBeOutOfRange, outOfRange, toldToWait } from "./packets";
 import { hearingMayday, inEmergency, keepTalking } from "./scenes";
 
 /** The milliseconds from now until it takes the floor, while `talker` talks on. Gives up after a second. */
@@ -113,8 +113,11 @@ describe("askAgainInEmergency", () => {
     expect(radio.hear(positionInfo(1, ME, 1))).toBe("> queued, position 1");
   });
 
-  it("likewise when queued", () => {
-    expect(queued(extended()).input(Input.CallType, CallType.Normal)).toBe("");
+  it("an emergency is cancelled: says so, and stays in the queue", () => {
+    expect(queued(inEmergency()).input(Input.CallType, CallType.Normal)).toBe("Request u5");
+  });
+
+  it("an emergency is raised when queued: asks at once", () => {
     expect(queued(extended()).input(Input.CallType, CallType.Emergency)).toBe(
       "Request u5 emergency, > pending request",
     );
@@ -126,8 +129,13 @@ describe("hearWitness", () => {
     expect(requesting(extended()).hear(toldToWait(3, ME))).toBe("> queued, position 255");
   });
 
-  it("denied: tells the user", () => {
-    expect(requesting(extended()).hear(outOfRange(3, ME))).toBe("denied #1, > has no permission");
+  it("denied by name or by SSRC: is queued too", () => {
+    expect(requesting(extended()).hear(outOfRange(3, ME))).toBe("> queued, position 255");
+    expect(requesting(extended()).hear(mayBeOutOfRange(3, ME))).toBe("> queued, position 255");
+  });
+
+  it("denied, and does not queue: tells the user", () => {
+    expect(requesting(new Bench(0, true)).hear(outOfRange(3, ME))).toBe("denied #1, > has no permission");
   });
 
   it("an answer to another: starts counting anew, since it may be next", () => {

@@ -2,7 +2,7 @@ import { FieldId, Input } from "../../../assembly/abi";
 import { Bench, ME, extended } from "../bench";
 import { inSilence, interrupting, listening, requesting } from "../off-network-states";
 import { deny, granted, positionRequest, release, request, taken } from "../packet";
-import { EMERGENCY, toldToWait } from "./packets";
+import { EMERGENCY, IMMINENT_PERIL, toldToWait } from "./packets";
 import { hearingMayday, inEmergency, keepTalking } from "./scenes";
 
 const PLAYS_MAYDAY = "finished 1, talker 2 u2, emergency call u2, play 2";
@@ -53,6 +53,12 @@ describe("learnRank", () => {
   it("remembers a call type for 60 s", () => {
     expect(keepTalking(warned(), 1, 60000).media(2)).toBe(PLAYS_MAYDAY);
     expect(keepTalking(warned(), 1, 60001).media(2)).toBe("muted");
+  });
+
+  it("and for as long as that radio talks", () => {
+    const radio = keepTalking(hearingMayday(), 1, 61000);
+    expect(radio.hear(request(2, 1, IMMINENT_PERIL))).toBe("");
+    expect(radio.media(2)).toBe("muted");
   });
 
   it("and through a crowd of normal requests", () => {

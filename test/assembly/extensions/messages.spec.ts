@@ -1,8 +1,8 @@
-import { FieldId, Indicator, Input, QueuePosition, Setting } from "../../../assembly/abi";
+import { FieldId, Input, QueuePosition, Setting } from "../../../assembly/abi";
 import { Bench, ME, extended } from "../bench";
 import { interrupting, listening, queued, requesting, talking } from "../off-network-states";
-import { positionInfo, request } from "../packet";
-import { enquiry, outOfRange } from "./packets";
+import { positionInfo, positionRequest, request } from "../packet";
+import { enquiry, outOfRange, releaseOfWitness } from "./packets";
 import { inEmergency } from "./scenes";
 
 function seniorityIn(radio: Bench): i32 {
@@ -57,11 +57,24 @@ describe("seniority", () => {
 });
 
 describe("sendOutOfRange", () => {
-  it("gives cause 1 and the phrase", () => {
+  it("gives the phrase and the asker's SSRC", () => {
     const radio = listening(extended());
-    radio.hear(request(2, 1, Indicator.Normal));
-    expect(radio.wait(27)).toBe("Deny u2 #1");
+    radio.wait(1);
+    radio.hear(request(2));
+    radio.wait(27);
     expect(textIn(radio, FieldId.RejectCause).slice(2)).toBe("out of range");
+    expect(radio.lastSent.ssrcField(0)).toBe(2);
+  });
+
+  it("marks its Floor Release, which a talker of ours does not take for leaving the queue", () => {
+    const witness = listening(extended());
+    witness.hear(request(2));
+    expect(witness.wait(27)).toBe("Deny u2 #1, Release u5");
+    expect(seniorityIn(witness)).toBe(0);
+    const talker = talking(extended());
+    talker.hear(request(3));
+    talker.hear(releaseOfWitness(3));
+    expect(talker.input(Input.PttUp).startsWith("Granted u3")).toBe(true);
   });
 });
 
@@ -82,7 +95,7 @@ describe("answersRequest", () => {
 describe("sendWait", () => {
   it("names the asker by both IDs and by its SSRC", () => {
     const radio = listening(extended());
-    radio.hear(request(2));
+    radio.hear(positionRequest(2));
     expect(radio.wait(27)).toBe("PositionInfo u2 @255");
     expect(textIn(radio, FieldId.QueuedUserId)).toBe("u2");
     expect(radio.lastSent.ssrcField(0)).toBe(2);

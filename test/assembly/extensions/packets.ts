@@ -1,7 +1,7 @@
 // The standard's messages, as another radio with the extensions sends them.
 
 import { DenyCause, FieldId, Indicator, MessageType, QueuePosition } from "../../../assembly/abi";
-import { Packet, QUEUEING, positionInfo, positionRequest, request, taken } from "../packet";
+import { Packet, QUEUEING, positionInfo, positionRequest, release, request, taken } from "../packet";
 
 export const EMERGENCY = Indicator.Emergency | Indicator.Queueing;
 export const IMMINENT_PERIL = Indicator.ImminentPeril | Indicator.Queueing;
@@ -29,4 +29,14 @@ export function drownedOut(witness: u32, to: u32): Packet {
 
 export function outOfRange(witness: u32, to: u32, phrase: string = "out of range"): Packet {
   return new Packet(MessageType.Deny, witness).text(FieldId.RejectCause, phrase, DenyCause.FloorTaken).user(to);
+}
+
+export function mayBeOutOfRange(witness: u32, to: u32): Packet {
+  return new Packet(MessageType.Deny, witness)
+    .text(FieldId.RejectCause, "out of range", DenyCause.FloorTaken)
+    .number(FieldId.Ssrc, to);
+}
+
+export function releaseOfWitness(witness: u32): Packet {
+  return release(witness).number(FieldId.SequenceNumber, 0);
 }

@@ -3,7 +3,7 @@ import { Bench, ME, extended } from "../bench";
 import { requesting, talking } from "../off-network-states";
 import { deny, granted, positionInfo, release, request, taken } from "../packet";
 import { EMERGENCY, challenge, drownedOut, enquiry, outOfRange, toldToWait } from "./packets";
-import { ASKS, GRANTS_TO_9, challenging, inEmergency, keepTalking } from "./scenes";
+import { ASKS, GRANTS_TO_9, challenging, inEmergency, keepTalking, queuedAndReleased } from "./scenes";
 
 const YIELDS = "overridden, stop transmitting, > has no permission";
 
@@ -98,6 +98,16 @@ describe("grantRival", () => {
   });
 });
 
+describe("giveWay", () => {
+  it("a floor taken for a user who has let go is not claimed back", () => {
+    const radio = queuedAndReleased();
+    radio.wait(840);
+    radio.media(9);
+    expect(radio.hear(deny(9, ME))).toBe(YIELDS);
+    expect(radio.hear(granted(9, ME))).toBe("Release u5");
+  });
+});
+
 describe("yieldIfRefused", () => {
   it("Floor Deny from the rival: yields, and tells the user", () => {
     const radio = challenging(2);
@@ -122,6 +132,12 @@ describe("mayHaveCrossed", () => {
     const radio = crossedWith(9);
     for (let refusal = 0; refusal < 3; refusal++) expect(radio.hear(deny(9, ME))).toBe("");
     expect(radio.hear(deny(9, ME))).toBe(YIELDS);
+  });
+
+  it("a third radio's request does not change that", () => {
+    const radio = crossedWith(9);
+    radio.hear(request(3));
+    expect(radio.hear(deny(9, ME))).toBe("");
   });
 
   it("the larger yields at once, and so does one that refused nobody", () => {

@@ -2,10 +2,21 @@ import { CallKind, Indicator, Input, Setting } from "../../../assembly/abi";
 import { Bench, extended } from "../bench";
 import { inSilence, interrupting, listening, queued } from "../off-network-states";
 import { Packet, deny, granted, positionInfo, positionRequest, release, request } from "../packet";
-import { EMERGENCY, IMMINENT_PERIL, challenge, enquiry, outOfRange, takenAgain, toldToWait } from "./packets";
+import {
+  EMERGENCY,
+  IMMINENT_PERIL,
+  challenge,
+  enquiry,
+  mayBeOutOfRange,
+  outOfRange,
+  takenAgain,
+  toldToWait,
+} from "./packets";
 import { hearingMayday, keepTalking } from "./scenes";
 
-const HOLDS_2 = "PositionInfo u2 @255";
+const HOLDS_2 = "Deny u2 #1, Release u5";
+const HOLDS_OURS = "Deny #1";
+const KEEPS_2_WAITING = "PositionInfo u2 @255";
 const ENQUIRES = "PositionRequest u5";
 const LONGEST_DELAY = 27;
 
@@ -63,6 +74,12 @@ function enquirer(radio: Bench): Bench {
   return keepTalking(radio, 1, LONGEST_DELAY);
 }
 
+function hearingGrantee(radio: Bench): Bench {
+  radio.hear(granted(1, 3));
+  radio.media(3);
+  return radio;
+}
+
 describe("awaitAnswerTo", () => {
   it("a Floor Request or a probe that nobody answers: answers once, after the talker could have", () => {
     const radio = witness();
@@ -70,7 +87,7 @@ describe("awaitAnswerTo", () => {
     expect(radio.wait(14)).toBe("");
     expect(radio.wait(13)).toBe(HOLDS_2);
     expect(radio.wait(1000)).toBe("");
-    expect(answerTo(positionRequest(2))).toBe(HOLDS_2);
+    expect(answerTo(positionRequest(2))).toBe(KEEPS_2_WAITING);
   });
 
   it("a repeat does not put the answer off", () => {
@@ -78,7 +95,7 @@ describe("awaitAnswerTo", () => {
     radio.hear(request(2));
     radio.wait(14);
     radio.hear(request(2));
-    expect(radio.wait(13)).toBe(HOLDS_2);
+    expect(radio.wait(13)).toBe(HOLDS_OURS);
   });
 
   it("of two who ask it serves the first, but a requester before a prober", () => {
@@ -120,10 +137,10 @@ describe("awaitAnswerTo", () => {
   it("of two probers it serves the first, and a prober that requests is answered as a requester", () => {
     const two = witness();
     two.hear(positionRequest(2));
-    expect(answerTo(positionRequest(3), two)).toBe(HOLDS_2);
+    expect(answerTo(positionRequest(3), two)).toBe(KEEPS_2_WAITING);
     const one = witness();
     one.hear(positionRequest(2));
-    expect(answerTo(request(2, 1, Indicator.Normal), one)).toBe("Deny u2 #1");
+    expect(answerTo(request(2), one)).toBe(HOLDS_2);
   });
 });
 
@@ -168,8 +185,9 @@ describe("leaveAnswerToOthers", () => {
 });
 
 describe("answerForTalker", () => {
-  it("an asker that cannot queue: denied", () => {
-    expect(answerTo(request(2, 1, Indicator.Normal))).toBe("Deny u2 #1");
+  it("a requester is denied and then released, whether it queues or not", () => {
+    expect(answerTo(request(2))).toBe(HOLDS_2);
+    expect(answerTo(request(2, 1, Indicator.Normal))).toBe(HOLDS_2);
   });
 
   it("an emergency or imminent peril: never held, not even behind an emergency", () => {
@@ -221,6 +239,28 @@ describe("answerForTalker", () => {
   });
 });
 
+describe("mayHaveReleased", () => {
+  it("the talker is unheard since the request: the Floor Deny names no user, and nothing follows it", () => {
+    const radio = witness();
+    radio.wait(1);
+    expect(answerTo(request(2), radio)).toBe(HOLDS_OURS);
+  });
+
+  it("it is heard meanwhile: holds any radio", () => {
+    const radio = witness();
+    radio.wait(1);
+    radio.hear(request(2));
+    radio.media(1);
+    expect(radio.wait(LONGEST_DELAY)).toBe(HOLDS_2);
+  });
+
+  it("another witness's answer of that kind counts", () => {
+    const radio = witness();
+    radio.hear(request(2));
+    expect(answerTo(mayBeOutOfRange(3, 2), radio)).toBe("");
+  });
+});
+
 describe("expectsUrgentTalker", () => {
   it("holds nobody for T901 after an urgent request", () => {
     const radio = witness();
@@ -233,13 +273,13 @@ describe("expectsUrgentTalker", () => {
   it("unless it plays an urgent talker already", () => {
     const radio = hearingMayday();
     answerTo(request(3, 1, EMERGENCY), radio);
-    expect(answerTo(request(2), radio)).toBe(HOLDS_2);
+    expect(answerTo(request(2), radio)).toBe(HOLDS_OURS);
   });
 });
 
 describe("hearsEarlierRequester", () => {
   it("where witnesses were needed, a second requester waits for the first", () => {
-    expect(answerTo(request(2), afterRequestOf3(amongWitnesses()))).toBe(HOLDS_2);
+    expect(answerTo(request(2), afterRequestOf3(amongWitnesses()))).toBe(HOLDS_OURS);
   });
 
   it("not where none was needed within T903", () => {
@@ -269,7 +309,7 @@ describe("hearsEarlierRequester", () => {
     const radio = witness();
     answerTo(request(4), radio);
     keepTalking(radio, 1, 100);
-    expect(answerTo(request(2), afterRequestOf3(radio))).toBe(HOLDS_2);
+    expect(answerTo(request(2), afterRequestOf3(radio))).toBe(HOLDS_OURS);
   });
 });
 
@@ -321,9 +361,43 @@ describe("enquireSoon and enquire", () => {
   });
 });
 
+describe("enquireAboutGrantee", () => {
+  it("the grantee's request was missed: asks who talks until the grantee says", () => {
+    const radio = hearingGrantee(witness());
+    expect(radio.wait(3 * LONGEST_DELAY)).toBe(ENQUIRES);
+    expect(radio.wait(3 * LONGEST_DELAY)).toBe(ENQUIRES);
+    expect(radio.hear(takenAgain(3).indicator(EMERGENCY)).includes("emergency")).toBe(true);
+    radio.wait(3 * LONGEST_DELAY);
+    expect(radio.wait(1000)).toBe("");
+  });
+
+  it("gives up after T902", () => {
+    expect(keepTalking(hearingGrantee(witness()), 3, 400).wait(1000)).toBe("");
+  });
+
+  it("not before the grantee talks", () => {
+    const radio = witness();
+    radio.hear(granted(1, 3));
+    expect(radio.wait(1000)).toBe("");
+  });
+
+  it("the request was heard: sends nothing", () => {
+    const radio = witness();
+    radio.hear(request(3));
+    expect(hearingGrantee(radio).wait(1000)).toBe("");
+  });
+
+  it("a request of an earlier turn does not count", () => {
+    const radio = witness();
+    radio.hear(request(3));
+    radio.hear(release(3));
+    expect(hearingGrantee(radio).wait(3 * LONGEST_DELAY)).toBe(ENQUIRES);
+  });
+});
+
 describe("tellDrownedOut", () => {
   it("the enquirer tells a normal talker that it plays a mayday instead", () => {
-    expect(enquirer(hearingMayday()).hear(takenAgain(2))).toBe(`${HOLDS_2} emergency`);
+    expect(enquirer(hearingMayday()).hear(takenAgain(2))).toBe(`${KEEPS_2_WAITING} emergency`);
   });
 
   it("any other listener leaves that to the enquirer", () => {

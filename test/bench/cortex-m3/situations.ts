@@ -41,9 +41,9 @@ export function situations(userId: string, standard = false): Record<string, Sit
     asking: from("asking", "pending-request", [offNetwork, MEDIA, PRESS]),
     queued: from("queued", "queued", [offNetwork, MEDIA, PRESS, position]),
     busiest: from("queued, with every timer running", "queued", [
-      ...[offNetwork, MEDIA, PRESS, position, { in: "ptt-up" } as const],
+      ...[offNetwork, MEDIA, PRESS, position, { in: "ptt-up" } as const, { ...MEDIA, ssrc: 98 }],
       heard(message(MessageType.Granted, TALKER, text(FieldId.UserId, userId))),
-      ...[MEDIA, { in: "ask-queue-position" } as const, request(OTHER, "other", 0), { ...MEDIA, ssrc: 98 }],
+      ...[MEDIA, { in: "ask-queue-position" } as const, request(OTHER, "other", 0)],
     ]),
     talking: from("talking with a full queue", "has-permission", [...talk, ...fullQueue("first")]),
     challenging: from("talking beside a rival", "has-permission", [...talk, MEDIA, "deadline"]),

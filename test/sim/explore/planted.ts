@@ -41,8 +41,8 @@ export const PLANTS: Plant[] = [
   {
     fault: "a radio has yielded for good, and nobody talks",
     file: "extensions/rivalry.ts",
-    right: "radio.facts.hasClaim = true;\n  follow",
-    wrong: "radio.facts.hasClaim = !FAULTY;\n  follow",
+    right: "radio.facts.hasClaim = !radio",
+    wrong: "radio.facts.hasClaim = !FAULTY && !radio",
     where: [IN_RANGE, "B outranks, C is standard-only", "two talkers"],
   },
   {
