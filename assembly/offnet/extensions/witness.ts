@@ -98,7 +98,7 @@ function expectsUrgentTalker(radio: Session): bool {
 
 /** The talker is unheard since the request. If we missed its release, a radio of ours copes, and no other would. */
 function mayHaveReleased(radio: Session): bool {
-  return radio.since(radio.facts.talkerHeardAt) > radio.since(radio.facts.askerHeardAt);
+  return hearsTalker(radio) && radio.since(radio.facts.talkerHeardAt) > radio.since(radio.facts.askerHeardAt);
 }
 
 /** Nobody is held back for a lower talker, and no urgent radio at all. A probe does not show that its sender is one. */

@@ -279,7 +279,7 @@ describe("expectsUrgentTalker", () => {
 
 describe("hearsEarlierRequester", () => {
   it("where witnesses were needed, a second requester waits for the first", () => {
-    expect(answerTo(request(2), afterRequestOf3(amongWitnesses()))).toBe(HOLDS_OURS);
+    expect(answerTo(request(2), afterRequestOf3(amongWitnesses()))).toBe(HOLDS_2);
   });
 
   it("not where none was needed within T903", () => {
@@ -309,7 +309,7 @@ describe("hearsEarlierRequester", () => {
     const radio = witness();
     answerTo(request(4), radio);
     keepTalking(radio, 1, 100);
-    expect(answerTo(request(2), afterRequestOf3(radio))).toBe(HOLDS_OURS);
+    expect(answerTo(request(2), afterRequestOf3(radio))).toBe(HOLDS_2);
   });
 });
 
