@@ -163,6 +163,25 @@ export enum RevokeCause {
   Other = 255,
 }
 
+/** What a Queued Floor Requests message is for. */
+export enum QueuePurpose {
+  Cancel = 0,
+  Result = 1,
+  /** To one whose request was cancelled. */
+  Notification = 2,
+}
+
+/** The Response State of a QueuePurpose.Result. */
+export enum CancelResult {
+  Removed = 0,
+  NotAuthorised = 1,
+  QueueEmpty = 2,
+  NoneQueued = 3,
+  SomeNotRemoved = 4,
+  SomeNotQueued = 5,
+  Other = 255,
+}
+
 /** Byte offsets of the 32-bit words that decodeMessage fills in. */
 export enum MessageRecord {
   /** A MessageType. */
@@ -223,6 +242,8 @@ export enum Start {
   ImplicitRequest = 4,
   /** On the network: the answer granted the floor (mc_granted). */
   Granted = 8,
+  /** On the network: ambient listening to this radio, with no time limit. Give it only if the user's settings allow. */
+  Ambient = 16,
 }
 
 /** The floor participant's states, off the network (7.2.3) and on it (6.2.4). */
@@ -298,6 +319,11 @@ export enum Output {
   TalkerCallType = 18,
   /** The server has told the time limit only after the GoAhead. Value: the milliseconds left to talk. */
   TimeLimit = 19,
+  /**
+   * In a multi-talker group, in place of Talker and TalkerFinished. Bytes: a Floor Taken with all the talkers, a Floor
+   * Release Multi Talker with one who has finished, or none if nobody talks. Value: our own audio SSRC.
+   */
+  TalkerList = 20,
 }
 
 /** The keys of radioSet. Timers (11.1) are in milliseconds; a counter (11.2) is the number of transmissions. */

@@ -50,7 +50,7 @@ function timerFires(radio: Session, now: u32): bool {
 @inline function checkInput(input: Input, value: u32): Status {
   if (u32(input) > u32(Input.Media)) return Status.UnknownInput;
   if (input == Input.CallType && value > u32(CallType.Emergency)) return Status.OutOfRange;
-  return input == Input.CallStart && value >= u32(Start.Granted << 1) ? Status.OutOfRange : Status.Ok;
+  return input == Input.CallStart && value >= u32(Start.Ambient << 1) ? Status.OutOfRange : Status.Ok;
 }
 
 export function radioInput(address: usize, now: u32, input: Input, value: u32): Status {

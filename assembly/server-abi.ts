@@ -10,6 +10,8 @@ export enum ServerLimit {
   ParticipantType = 64,
   /** The longest Track Info field that a request can be queued or granted with. */
   TrackInfo = 320,
+  /** How many a multi-talker call can let talk at once. */
+  Talkers = 8,
 }
 
 /** The faults that only a server has. Like those in Status, they change no state. */
@@ -119,6 +121,10 @@ export enum CallOutput {
   Invite = 13,
   /** The member's message was refused, as its Track Info has no room for another reference. */
   ReferencesFull = 14,
+  /** Unicast Media Flow Control. Value: 0 if the member is sent no media from now on, 1 if it is again. */
+  MediaFlow = 15,
+  /** The member's queued request was cancelled by another member. */
+  Cancelled = 16,
 }
 
 /** Byte offsets of an output's 32-bit words. The first four are those of OutputRecord. */
@@ -145,6 +151,8 @@ export enum ClaimRecord {
 export enum ClaimIndex {
   Talker = -1,
   Overriding = -2,
+  /** Of a multi-talker call's talkers, the one granted first. The others follow downwards. */
+  MultiTalker = -3,
 }
 
 /** The keys of callSet. Timers (11.1.3) are in milliseconds; a counter (11.2.3) is the number of transmissions. */
@@ -173,7 +181,7 @@ export enum CallSetting {
   CallType = 15,
   /** A CombinedAck. */
   CombinedAck = 16,
-  // The rest are 0 or 1.
+  // The rest, but for T9, are 0 or 1.
   TemporaryGroup = 17,
   /** Every request pre-empts, with no grace. */
   AudioCutIn = 18,
@@ -189,6 +197,10 @@ export enum CallSetting {
   ReleaseOnPreEmption = 23,
   /** Some affiliated members are not in the call. */
   HasAbsentees = 24,
+  /** Only the member with MemberFlag.ListenedTo talks: from when it joins, and with no time limit. */
+  AmbientListening = 25,
+  /** How long a talker who was revoked at the time limit must wait to ask again. With 0, not at all. */
+  T9 = 26,
 }
 
 /** The keys of memberSet. */
@@ -218,11 +230,15 @@ export enum MemberFlag {
   ReceiveOnly = 4,
   /** The one who may talk in a broadcast call. */
   Initiator = 8,
-  /** May end another's transmission. */
+  /** May end another's transmission, and cancel others' queued requests. */
   Authorised = 16,
   /** Floor Taken does not name this member. */
   Anonymous = 32,
   /** A non-controlling function: it is believed about the identity, SSRC and type of the users behind it. */
   NonControlling = 64,
   OwnSendSsrc = 128,
+  /** In a multi-talker call, it is not granted beside others, unless its request is pre-emptive. */
+  NoMultiTalker = 256,
+  /** The one who talks in an ambient listening call. */
+  ListenedTo = 512,
 }

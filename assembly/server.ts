@@ -6,10 +6,12 @@ import { Call, Server } from "./onnet/call/call";
 import { Claim } from "./onnet/call/claim";
 import { checkInput, expire, isIn, isRunning, takeInput, takeMessage, watchAbsentees } from "./onnet/call/dispatch";
 import { Member } from "./onnet/call/member";
+import { Seats } from "./onnet/call/seats";
 import { DEFAULTS, DEFAULTS_SIZE, checkCallSetting, checkMemberSetting } from "./onnet/call/settings";
 import {
   CallInput,
   CallSetting,
+  CallState,
   ClaimIndex,
   MemberSetting,
   PolicyOutcome,
@@ -89,6 +91,20 @@ export function callSet(call: Call, key: CallSetting, value: u32): Status {
   return status;
 }
 
+/** The further bytes that a call needs for 2 to ServerLimit.Talkers talkers at once; or Status.OutOfRange. */
+export function seatsSize(maxTalkers: u32): isize {
+  return maxTalkers < 2 || maxTalkers > u32(ServerLimit.Talkers) ? Status.OutOfRange : Seats.size(maxTalkers);
+}
+
+/** Makes a call that has not started a multi-talker call. */
+export function callSetSeats(call: Call, seats: Seats, maxTalkers: u32): i32 {
+  if (seatsSize(maxTalkers) < 0) return Status.OutOfRange;
+  if (call.state != CallState.StartStop) return ServerStatus.WrongState;
+  seats.init(maxTalkers);
+  call.seats = seats;
+  return Status.Ok;
+}
+
 /** The bytes that a member needs, or Status.OutOfRange. */
 export function memberSize(userIdLength: usize, typeLength: usize): isize {
   if (userIdLength > usize(Limit.UserId) || typeLength > usize(ServerLimit.ParticipantType)) return Status.OutOfRange;
@@ -121,6 +137,14 @@ export function memberSet(member: Member, key: MemberSetting, value: u32): Statu
   const status = checkMemberSetting(key, value);
   if (status == Status.Ok) store<u32>(member.settingAddress(key), value);
   return status;
+}
+
+/** Sets the functional alias for Floor Taken; a length of 0 removes it. The text is not copied, so keep it in place. */
+export function memberSetAlias(member: Member, alias: usize, length: usize): Status {
+  if (length > usize(Limit.UserId)) return Status.OutOfRange;
+  member.alias = alias;
+  member.aliasLength = u8(length);
+  return Status.Ok;
 }
 
 /** Starts on an input. Returns true if a timer was due, and fired instead. */
@@ -164,5 +188,8 @@ export function callWait(call: Call, now: u32): i32 {
 export function callClaim(call: Call, index: i32): Claim | null {
   if (index == ClaimIndex.Talker) return call.talker.holder ? call.talker : null;
   if (index == ClaimIndex.Overriding) return call.isDual ? call.overrider : null;
+  const seats = call.seats;
+  const place = u32(ClaimIndex.MultiTalker - index);
+  if (seats && place < u32(seats.length)) return seats.at(place).user;
   return u32(index) < u32(call.queue.length) ? call.queue.at(index) : null;
 }

@@ -29,7 +29,7 @@ function stop(radio: Session, state: State): void {
   forgetArbitrator(radio);
   radio.mode = Mode.NoCall;
   radio.queue.length = 0;
-  radio.dualFloor = radio.overriding = radio.releasesDualFloor = false;
+  radio.dualFloor = radio.overriding = radio.releasesDualFloor = radio.isMultiTalker = false;
   radio.enter(state, 0);
 }
 

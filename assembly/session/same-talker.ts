@@ -12,9 +12,9 @@ import { Mode, Session } from "./session";
 
 /** Returns true if it took the packet, which is then to be played. */
 export function hearSameTalker(radio: Session, sender: u32): bool {
-  if (!radio.isPlaying || radio.playing != sender) return false;
+  if (!radio.isPlaying || (radio.playing != sender && !radio.isMultiTalker)) return false;
   if (radio.mode == Mode.OnNetwork) {
-    if (radio.state == State.HasPermission && !radio.dualFloor) return false;
+    if (radio.state == State.HasPermission && !radio.sharesFloor) return false;
     restart(radio, Setting.T103);
     return true;
   }

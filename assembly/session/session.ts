@@ -80,7 +80,13 @@ export class Session {
   releasesDualFloor: bool;
   /** No Floor Granted has come in this call, so a floor that we hold is from the call's set-up. */
   awaitsTerms: bool;
+  /** Several may talk in this group, and all of them are heard. */
+  isMultiTalker: bool;
+  /** We are listened to, and the user has asked for nothing. */
+  isAmbient: bool;
   secondTalker: u32;
+  /** As granted. */
+  audioSsrc: u32;
 
   /** The session in the memory that the host set aside at `address`. */
   @inline static at(address: usize): Session {
@@ -153,6 +159,11 @@ export class Session {
 
   @inline get isBroadcast(): bool {
     return this.setting(Setting.CallKind) == CallKind.Broadcast;
+  }
+
+  /** Whether others' media is played while we talk. */
+  @inline get sharesFloor(): bool {
+    return this.dualFloor || this.isMultiTalker;
   }
 
   get rank(): u32 {

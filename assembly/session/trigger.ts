@@ -25,6 +25,7 @@ export enum On {
   PositionRequest = FIRST_MESSAGE + MessageType.QueuePositionRequest,
   PositionInfo = FIRST_MESSAGE + MessageType.QueuePositionInfo,
   QueuedRequests = FIRST_MESSAGE + MessageType.QueuedRequests,
+  ReleaseMultiTalker = FIRST_MESSAGE + MessageType.ReleaseMultiTalker,
 
   T201 = FIRST_TIMER + Setting.T201,
   T203 = FIRST_TIMER + Setting.T203,

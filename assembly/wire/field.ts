@@ -151,6 +151,3 @@ export function isReadable(id: FieldId, field: usize): bool {
   if (id == FieldId.Ssrc) return length == SSRC_LENGTH;
   return id == FieldId.Location && entryLength(FieldId.Locations, octet(head, 2)) < i32(length);
 }
-
-/** The purpose of a Queued Floor Requests message that tells of a cancelled request. */
-export const CANCEL_NOTIFICATION: u32 = 2;

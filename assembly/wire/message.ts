@@ -65,6 +65,15 @@ export class Message {
     return field ? lengthOctet(field) : 0;
   }
 
+  @inline get start(): usize {
+    return this.fields - Limit.Header;
+  }
+
+  /** With the header, and any padding. */
+  @inline get size(): usize {
+    return (load16(this.start + 2) + 1) << 2;
+  }
+
   @inline get priority(): u32 {
     return this.number(FieldId.Priority) >> 8;
   }

@@ -33,6 +33,12 @@ export function writeNumber(at: usize, id: u32, number: u32): usize {
   return at + 4;
 }
 
+/** Location type 0: there is nothing to tell. */
+@inline export function writeNoLocation(at: usize): usize {
+  store<u32>(at, FieldId.Location | (1 << 8));
+  return at + 4;
+}
+
 export function writeSsrc(at: usize, ssrc: u32): usize {
   store<u64>(at, u64(FieldId.Ssrc | (SSRC_LENGTH << 8)) | (u64(bswap(ssrc)) << 16));
   return at + 8;

@@ -9,6 +9,7 @@ import type { Handset } from "../handset/api.js";
 import { openHandset } from "../handset/handset.js";
 import { describeEvent, describeStatus } from "../handset/display/wording.js";
 import { parseFlags, warn } from "./command.js";
+import { obeyOrder } from "./radio-orders.js";
 import { Recorders, checkRecordings } from "./radio-recorders.js";
 import { readSettings, settingsFlags, settingsHelp } from "./radio-settings.js";
 import { Screen } from "./screen.js";
@@ -30,7 +31,7 @@ ${settingsHelp}
 
 Keys: ${TERMINAL_KEYS_HELP}
 From a pipe, one command a line: down, up, emergency, normal, accept, cancel, position, on-network, off-network, auto,
-next, channel NAME, quit
+next, channel NAME, pause, resume, clear-queue [USER...], location [LATITUDE LONGITUDE], ambient, ambient-end, quit
 `;
 
 const flags = {
@@ -94,6 +95,14 @@ async function operate(settings: HandsetSettings, recorders: Recorders, json: bo
     warn(message);
     redraw();
   }
+  function attempt(action: () => void): void {
+    try {
+      action();
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      complain(error.message);
+    }
+  }
 
   const handset = await openHandset(settings, { ...recorders.wiring, onEvent, onCheck });
   recorders.begin();
@@ -101,14 +110,8 @@ async function operate(settings: HandsetSettings, recorders: Recorders, json: bo
   const commands = obey(handset, complain);
   terminal = openTerminal({
     command: (command) => commands[command](),
-    select(channel) {
-      try {
-        handset.select(channel);
-      } catch (error) {
-        if (!(error instanceof InputError)) throw error;
-        complain(error.message);
-      }
-    },
+    select: (channel) => attempt(() => handset.select(channel)),
+    order: (order, words) => attempt(() => obeyOrder(handset, order, words)),
     mistake: complain,
     end(error) {
       if (error) complain(error.message);

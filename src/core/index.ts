@@ -2,6 +2,7 @@ export type { FloorMessage, FloorMessageType } from "./codec.js";
 export { InputError } from "./errors.js";
 export { type Fault, WireError } from "./faults.js";
 export type { FloorField } from "./fields.js";
+export type { RadioLocation } from "./location.js";
 export type { RadioConfig } from "./radio-config.js";
 export { type RadioCore, bindRadioCore } from "./radio-core.js";
 export type { RadioEvent, RadioState } from "./radio-events.js";

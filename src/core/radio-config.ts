@@ -1,4 +1,5 @@
 import { CallKind, CallType, Limit, Setting, SettingLimit } from "../../assembly/abi.js";
+import { type RadioLocation, radioLocation } from "./location.js";
 import { type Check, boolean, integer, oneOf, optional, record, text, uint32, withDefault } from "./schema.js";
 
 export const CALL_TYPES = {
@@ -9,7 +10,7 @@ export const CALL_TYPES = {
 export const CALL_KINDS = { group: CallKind.Group, private: CallKind.Private, broadcast: CallKind.Broadcast } as const;
 
 export type CallTypeName = keyof typeof CALL_TYPES;
-export type TimerName = Extract<keyof typeof Setting, `T${number}`>;
+export type TimerName = Extract<keyof typeof Setting, `T${number}`> | "T134";
 export type CounterName = Extract<keyof typeof Setting, `C${number}`>;
 
 /** docs/floor.md gives the defaults. */
@@ -30,6 +31,11 @@ export interface RadioConfig {
   counters?: Partial<Record<CounterName, number>>;
   /** Only the standard's transitions, none of our extensions. */
   standard?: boolean;
+  /** On the network, for each Floor Request: the URI of the user's role, and where the radio is at first. */
+  functionalAlias?: string;
+  location?: RadioLocation;
+  /** A call may make this radio transmit without a press. */
+  allowAmbientListening?: boolean;
 }
 
 /** By CallType. */
@@ -38,7 +44,7 @@ export const callType = oneOf(CALL_TYPE_NAMES);
 const priority = optional(integer(0, SettingLimit.Priority));
 
 function numbered(pattern: RegExp, max: number): Check<Record<string, number | undefined> | undefined> {
-  const names = Object.keys(Setting).filter((name) => pattern.test(name));
+  const names = [...Object.keys(Setting), "T134"].filter((name) => pattern.test(name));
   return optional(record(Object.fromEntries(names.map((name) => [name, optional(integer(1, max))]))));
 }
 
@@ -58,12 +64,15 @@ export const radioShape = {
   timers: numbered(/^T\d/, SettingLimit.Timer),
   counters: numbered(/^C\d/, SettingLimit.Counter),
   standard: withDefault(boolean, false),
+  functionalAlias: optional(text(1, Limit.UserId)),
+  location: optional(radioLocation),
+  allowAmbientListening: optional(boolean),
 };
 
 export const checkRadioConfig = record(radioShape);
 export type CheckedRadioConfig = ReturnType<typeof checkRadioConfig>;
 
-/** The arguments for radioSet. What the configuration leaves out keeps the module's default. */
+/** The arguments for radioSet. What the configuration leaves out keeps the module's default. T134 is the host's. */
 export function settingsOf(config: CheckedRadioConfig): [Setting, number][] {
   const values = {
     ...config.timers,
@@ -74,6 +83,6 @@ export function settingsOf(config: CheckedRadioConfig): [Setting, number][] {
     Standard: Number(config.standard),
   };
   return Object.entries(values).flatMap(([name, value]): [Setting, number][] =>
-    value === undefined ? [] : [[Setting[name as keyof typeof Setting], value]],
+    value === undefined || !(name in Setting) ? [] : [[Setting[name as keyof typeof Setting], value]],
   );
 }

@@ -18,6 +18,6 @@ export function bindRadioCore({ exports }: Pick<WebAssembly.Instance, "exports">
   return {
     decode: (datagram) => codec.decode(datagram),
     encode: (message) => codec.encode(message),
-    createRadio: (config) => new WasmRadio(instance, config),
+    createRadio: (config) => new WasmRadio(instance, codec, config),
   };
 }

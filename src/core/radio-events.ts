@@ -1,6 +1,7 @@
 import { DenyCause, Output, QueuePosition, RevokeCause, State } from "../../assembly/abi.js";
 import type { Fault } from "./faults.js";
 import { toText } from "./fields.js";
+import type { RadioLocation } from "./location.js";
 import { CALL_TYPE_NAMES, type CallTypeName } from "./radio-config.js";
 
 export const STATE_NAMES = {
@@ -44,6 +45,14 @@ export const REVOKE_REASONS: Record<RevokeCause, string> = {
   [RevokeCause.Other]: "another reason",
 };
 
+/** All of it comes from the wire. `ssrc` is 0 if the server did not tell it. */
+export type TalkerDetails = {
+  ssrc: number;
+  userId?: string;
+  functionalAlias?: string;
+  location?: RadioLocation;
+};
+
 /** What a host must do, or tell its user. Times are in milliseconds. `userId` and `phrase` come from the wire. */
 export type RadioEvent =
   | { event: "send"; datagram: Uint8Array }
@@ -59,10 +68,11 @@ export type RadioEvent =
   /** The arbitrator says that our request is not in its queue. */
   | { event: "not-queued" }
   | { event: "grant-offered"; timeLeft: number }
-  | { event: "talker"; ssrc: number; userId?: string }
+  /** With `multiTalker`, the other talkers go on. */
+  | ({ event: "talker"; multiTalker?: true } & TalkerDetails)
   /** The last `talker` has an emergency or imminent peril, or no longer. */
-  | { event: "talker-call-type"; callType: CallTypeName; userId?: string }
-  | { event: "talker-finished"; ssrc: number }
+  | { event: "talker-call-type"; callType: CallTypeName; userId?: string; multiTalker?: true }
+  | { event: "talker-finished"; ssrc: number; userId?: string; multiTalker?: true }
   | { event: "overridden"; mayContinue: boolean }
   | { event: "time-warning"; timeLeft: number }
   | { event: "time-over" }
@@ -70,7 +80,14 @@ export type RadioEvent =
   | { event: "inactive" }
   | { event: "audio-ssrc"; ssrc: number }
   | { event: "ssrc-collision" }
+  /** The answer to `cancel-queued`. */
+  | { event: "cancel-result"; result: number; reason: string; stillQueued: string[] }
+  /** The server has acknowledged a `media-flow`, or has not. */
+  | { event: "media-flow"; paused: boolean; confirmed: boolean }
   | { event: "dropped"; fault: Fault };
+
+/** What the module says. RadioServices turns a `talker-list` into events for each talker. */
+export type ModuleEvent = RadioEvent | { event: "talker-list"; audioSsrc: number; message: Uint8Array };
 
 function explain(
   reasons: Record<number, string>,
@@ -83,7 +100,7 @@ function explain(
 const named = (userId: Uint8Array): { userId?: string } => (userId.length ? { userId: toText(userId) } : {});
 
 /** Names one OutputRecord. */
-export function eventOf(kind: Output, value: number, bytes: Uint8Array): RadioEvent {
+export function eventOf(kind: Output, value: number, bytes: Uint8Array): ModuleEvent {
   switch (kind) {
     case Output.Send:
       return { event: "send", datagram: bytes };
@@ -110,6 +127,8 @@ export function eventOf(kind: Output, value: number, bytes: Uint8Array): RadioEv
       return { event: "talker", ssrc: value, ...named(bytes) };
     case Output.TalkerCallType:
       return { event: "talker-call-type", callType: CALL_TYPE_NAMES[value] ?? "normal", ...named(bytes) };
+    case Output.TalkerList:
+      return { event: "talker-list", audioSsrc: value, message: bytes };
     case Output.TalkerFinished:
       return { event: "talker-finished", ssrc: value };
     case Output.Overridden:

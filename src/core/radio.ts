@@ -1,11 +1,13 @@
 import { Input, OutputRecord, Setting, Status } from "../../assembly/abi.js";
+import type { Codec } from "./codec.js";
 import { InputError } from "./errors.js";
 import { type Fault, faultOf } from "./faults.js";
 import { fromText } from "./fields.js";
 import type { CodecExports, Instance } from "./instance.js";
 import { type RadioConfig, checkRadioConfig, settingsOf } from "./radio-config.js";
-import { type RadioEvent, type RadioState, eventOf } from "./radio-events.js";
+import { type ModuleEvent, type RadioEvent, type RadioState, eventOf } from "./radio-events.js";
 import { type RadioInput, inputNumbers } from "./radio-inputs.js";
+import { RadioServices } from "./radio-services.js";
 import { decimal, uint32 } from "./schema.js";
 
 export interface RadioExports extends CodecExports {
@@ -47,15 +49,18 @@ export class WasmRadio implements Radio {
   readonly dropped: Partial<Record<Fault, number>> = {};
   private address: number;
   private readonly size: number;
+  private readonly services: RadioServices;
 
   constructor(
     private readonly instance: Instance<RadioExports>,
+    codec: Codec,
     config: RadioConfig,
   ) {
     const checked = checkRadioConfig(config, "");
     const { exports } = instance;
     const userId = fromText(checked.userId);
     this.ssrc = checked.ssrc;
+    this.services = new RadioServices(codec, checked);
     this.size = exports.radioSize(checked.queueCapacity);
     this.address = instance.allocate(this.size);
     exports.radioInit(this.address, checked.queueCapacity, checked.ssrc, instance.put(userId), userId.length);
@@ -63,10 +68,11 @@ export class WasmRadio implements Radio {
     this.handle(0, { in: "call-type", callType: checked.callType });
   }
 
-  handle(now: number, input: RadioInput): Outcome {
+  handle(now: number, given: RadioInput): Outcome {
     if (!this.address) throw new InputError("the radio is closed");
     const whole = Math.floor(time(now, "now"));
-    const events: RadioEvent[] = [];
+    const input = this.services.prepare(given);
+    const events: ModuleEvent[] = [];
     let status = Status.Ok;
     if (input.in === "datagram") {
       this.receive(whole, input.datagram, events);
@@ -78,8 +84,10 @@ export class WasmRadio implements Radio {
       status = this.input(whole, ...inputNumbers(input), events);
     }
     const wait = this.instance.exports.radioWait(this.address, whole);
-    this.deadline = wait < 0 ? undefined : whole + wait;
-    return { events, muted: status === Status.Muted };
+    const completed = this.services.complete(whole, given, events);
+    const deadline = Math.min(wait < 0 ? Infinity : whole + wait, this.services.deadline);
+    this.deadline = deadline === Infinity ? undefined : deadline;
+    return { events: completed, muted: status === Status.Muted };
   }
 
   close(): void {
@@ -88,7 +96,7 @@ export class WasmRadio implements Radio {
     this.deadline = undefined;
   }
 
-  private input(now: number, input: Input, value: number, events: RadioEvent[]): Status {
+  private input(now: number, input: Input, value: number, events: ModuleEvent[]): Status {
     let status: Status;
     do {
       status = this.instance.exports.radioInput(this.address, now, input, value);
@@ -97,7 +105,7 @@ export class WasmRadio implements Radio {
     return status;
   }
 
-  private receive(now: number, datagram: Uint8Array, events: RadioEvent[]): void {
+  private receive(now: number, datagram: Uint8Array, events: ModuleEvent[]): void {
     let at = this.instance.put(datagram);
     const end = at + datagram.length;
     let used: number;
@@ -112,7 +120,7 @@ export class WasmRadio implements Radio {
     events.push({ event: "dropped", fault });
   }
 
-  private drain(events: RadioEvent[]): void {
+  private drain(events: ModuleEvent[]): void {
     const { instance } = this;
     for (let output; (output = instance.exports.radioOutput(this.address));) {
       const event = eventOf(

@@ -30,14 +30,17 @@ import {
   memberSettingsOf,
 } from "./server-inputs.js";
 
-const DEFAULTS = { queueCapacity: 10, maxMembers: 1000, revokeIdleMedia: true };
+const DEFAULTS = { queueCapacity: 10, maxMembers: 1000, maxTalkers: 1, revokeIdleMedia: true };
 /** Members are rounded up to this size, so that one's memory fits the next. */
 const BLOCK = 32;
+const ALIAS_SIZE = 256;
 
 interface Member {
   peer: Peer;
   address: number;
   size: number;
+  /** The address of its functional alias, once it has had one. */
+  alias?: number;
   settings: MemberSettings & Pick<Joining, "userId" | "participantType">;
 }
 
@@ -60,6 +63,7 @@ export class WasmCall implements Scheduled {
   private readonly address: number;
   private readonly size: number;
   private readonly maxMembers: number;
+  private readonly maxTalkers: number;
   private readonly groupPriority?: number;
   private readonly roster: Roster;
   private readonly members = new Map<Peer, Member>();
@@ -73,14 +77,20 @@ export class WasmCall implements Scheduled {
   ) {
     const { exports } = turn.instance;
     const { affiliated, required, upstream, temporaryGroup = false } = setup;
-    const { queueCapacity, maxMembers, groupPriority } = { ...DEFAULTS, ...turn.defaults, ...setup };
+    const settings = { ...DEFAULTS, ...turn.defaults, ...setup };
+    const { queueCapacity, maxMembers, maxTalkers, groupPriority } = settings;
+    const clash = (["upstream", "audioCutIn", "ambientListening"] as const).find((key) => settings[key]);
+    if (maxTalkers > 1 && clash) this.refuse(`cannot have both "${clash}" and a maxTalkers of ${maxTalkers}`);
+    this.maxTalkers = maxTalkers;
     this.maxMembers = maxMembers;
     this.groupPriority = groupPriority;
     this.roster = (affiliated ?? required) ? new Roster(affiliated ?? [], required ?? []) : NO_ROSTER;
     this.isCollecting = temporaryGroup;
-    this.size = exports.callSize(queueCapacity);
+    const seats = exports.callSize(queueCapacity);
+    this.size = seats + (maxTalkers > 1 ? exports.seatsSize(maxTalkers) : 0);
     this.address = this.allocate(this.size);
     exports.callInit(this.address, turn.address, queueCapacity, turn.ssrc);
+    if (maxTalkers > 1) exports.callSetSeats(this.address, this.address + seats, maxTalkers);
     for (const [key, value] of [DEFAULTS, turn.defaults, setup].flatMap(callSettingsOf)) this.set(key, value);
     if (upstream) this.attach(upstream);
     this.followRoster();
@@ -146,11 +156,12 @@ export class WasmCall implements Scheduled {
   status(): CallStatus {
     const queue: FloorClaim[] = [];
     for (let claim; (claim = this.claim(queue.length));) queue.push(claim);
+    const seats = Array.from({ length: this.maxTalkers }, (_, place) => ClaimIndex.MultiTalker - place);
     return {
       role: this.members.has("upstream") ? "non-controlling" : "controlling",
       state: this.state,
       members: [...this.members.keys()].filter((peer) => peer !== "upstream"),
-      talkers: [ClaimIndex.Talker, ClaimIndex.Overriding].flatMap((index) => this.claim(index) ?? []),
+      talkers: [ClaimIndex.Talker, ClaimIndex.Overriding, ...seats].flatMap((index) => this.claim(index) ?? []),
       queue,
       missing: [...this.roster.absent],
     };
@@ -177,9 +188,20 @@ export class WasmCall implements Scheduled {
     this.turn.instance.exports.callSet(this.address, key, value);
   }
 
-  private configure({ address, peer, settings }: Member): void {
+  private configure(member: Member): void {
+    const { address, peer, settings } = member;
     const numbers = memberSettingsOf({ groupPriority: this.groupPriority, ...settings }, Number(peer) || 0);
     for (const [key, value] of numbers) this.turn.instance.exports.memberSet(address, key, value);
+    if (settings.functionalAlias === undefined) return;
+    const alias = fromText(settings.functionalAlias);
+    member.alias ??= this.allocate(ALIAS_SIZE);
+    this.turn.instance.bytes.set(alias, member.alias);
+    this.turn.instance.exports.memberSetAlias(address, member.alias, alias.length);
+  }
+
+  private checkRole({ nonControlling }: Pick<MemberSettings, "nonControlling">): void {
+    if (nonControlling && this.maxTalkers > 1)
+      this.refuse("is a multi-talker call, which has no non-controlling function");
   }
 
   /** A reference that another member has is drawn again. */
@@ -206,7 +228,8 @@ export class WasmCall implements Scheduled {
     } while (this.input(input, member.address, value) === ServerStatus.Duplicate);
   }
 
-  private forget({ peer, address, size }: Member): void {
+  private forget({ peer, address, size, alias }: Member): void {
+    if (alias) this.turn.instance.free(alias, ALIAS_SIZE);
     this.members.delete(peer);
     this.peers.delete(address);
     this.turn.instance.free(address, size);
@@ -215,6 +238,7 @@ export class WasmCall implements Scheduled {
   private attach(leg: LegSettings): void {
     if (this.state === "releasing") this.refuse("is being released");
     if (this.members.has("upstream")) this.refuse("has a controlling function already");
+    this.checkRole({ nonControlling: true });
     this.admit("upstream", { ...leg, userId: "", nonControlling: true }, CallInput.Attach, 0);
   }
 
@@ -225,12 +249,14 @@ export class WasmCall implements Scheduled {
     if (this.members.size - Number(this.members.has("upstream")) >= this.maxMembers) {
       this.refuse(`is full: maxMembers is ${this.maxMembers}`);
     }
+    this.checkRole(joining);
     this.roster.count(userId, 1);
     this.admit(ssrc, joining, implicitRequest ? CallInput.JoinRequesting : CallInput.Join, CALL_TYPES[callType]);
     this.followRoster();
   }
 
   private update(member: Member, { priority = member.settings.priority, ...change }: Updating): void {
+    this.checkRole(change);
     member.settings = { ...member.settings, ...change, priority: priority ?? undefined };
     this.configure(member);
     if (change.implicitRequest) this.input(CallInput.Request, member.address, CALL_TYPES[change.callType ?? "normal"]);

@@ -54,6 +54,8 @@ export interface CallSettings {
   groupPriority?: number;
   queueCapacity?: number;
   maxMembers?: number;
+  /** With more than 1, it is a multi-talker call. */
+  maxTalkers?: number;
   timers?: Partial<Record<Extract<keyof typeof CallSetting, `T${number}`>, number>>;
   counters?: Partial<Record<Extract<keyof typeof CallSetting, `C${number}`>, number>>;
   timeWarning?: number;
@@ -94,10 +96,11 @@ export const callSettingsShape = {
   groupPriority: optional(uint8),
   queueCapacity: optional(integer(1, Limit.QueueCapacity)),
   maxMembers: optional(integer(1, MOST_MEMBERS)),
+  maxTalkers: optional(integer(1, ServerLimit.Talkers)),
   timers: optional(
     record({
       ...{ T1: timer, T2: talkTime, T3: optional(integer(0, SettingLimit.Timer)), T4: timer, T7: timer },
-      ...{ T8: timer, T11: timer, T12: talkTime, T20: timer },
+      ...{ T8: timer, T11: timer, T12: talkTime, T20: timer, T9: optional(integer(0, SettingLimit.Timer)) },
     }),
   ),
   counters: optional(record({ C7: counter, C8: counter, C20: counter })),
@@ -172,7 +175,9 @@ export function rulesOf(config: ServerConfig): { numbers: RuleNumbers; participa
 }
 
 /** The arguments for callSet. What the settings leave out keeps its value. */
-export function callSettingsOf(settings: CallSettings & { temporaryGroup?: boolean }): [CallSetting, number][] {
+export function callSettingsOf(
+  settings: CallSettings & { temporaryGroup?: boolean; ambientListening?: boolean },
+): [CallSetting, number][] {
   const values = {
     ...settings.timers,
     ...settings.counters,
@@ -182,6 +187,7 @@ export function callSettingsOf(settings: CallSettings & { temporaryGroup?: boole
     CallType: settings.callType && CALL_TYPES[settings.callType],
     CombinedAck: settings.combinedAck && COMBINED_ACKS[settings.combinedAck],
     TemporaryGroup: settings.temporaryGroup,
+    AmbientListening: settings.ambientListening,
     AudioCutIn: settings.audioCutIn,
     AckRequired: settings.ackRequired,
     ShortTrackLength: settings.shortTrackLength,

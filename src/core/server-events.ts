@@ -30,7 +30,8 @@ export type ServerEvent = { call: string } & (
   | { event: "receiver-pre-empted"; member: Peer; ssrc: number }
   | { event: "invite"; missing: string[] }
   | { event: "inactive" }
-  | { event: "unresponsive" | "references-full"; member: Peer }
+  | { event: "unresponsive" | "references-full" | "cancelled"; member: Peer }
+  | { event: "media-flow"; member: Peer; paused: boolean }
   | { event: "dropped"; member: Peer; fault: Fault }
 );
 
@@ -75,6 +76,10 @@ export function serverEventOf(
       return { event: "inactive", call };
     case CallOutput.Unresponsive:
       return { event: "unresponsive", call, member };
+    case CallOutput.MediaFlow:
+      return { event: "media-flow", call, member, paused: value === 0 };
+    case CallOutput.Cancelled:
+      return { event: "cancelled", call, member };
     case CallOutput.ReferencesFull:
       return { event: "references-full", call, member };
   }

@@ -16,6 +16,9 @@ export interface ServerExports extends CodecExports {
   callReceive(call: number, now: number, member: number, datagram: number, length: number): number;
   callWait(call: number, now: number): number;
   callClaim(call: number, index: number): number;
+  seatsSize(maxTalkers: number): number;
+  callSetSeats(call: number, seats: number, maxTalkers: number): number;
+  memberSetAlias(member: number, alias: number, length: number): number;
   memberSize(userIdLength: number, typeLength: number): number;
   memberInit(
     member: number,
@@ -46,7 +49,7 @@ export interface CallStatus {
   role: "controlling" | "non-controlling";
   state: CallStateName;
   members: number[];
-  /** The second, if there is one, overrides the first. */
+  /** In the order of their grants. Unless it is a multi-talker call, a second overrides the first. */
   talkers: FloorClaim[];
   /** In the order of granting. A non-controlling function's is its passive queue, in the order of asking. */
   queue: FloorClaim[];

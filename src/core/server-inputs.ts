@@ -31,12 +31,18 @@ export interface MemberSettings extends LegSettings {
   receiveOnly?: boolean;
   /** The one who may talk in a broadcast call. */
   initiator?: boolean;
-  /** May end another's transmission. */
+  /** May end another's transmission, and cancel others' queued requests. */
   authorised?: boolean;
   /** Floor Taken does not name this member. */
   anonymous?: boolean;
   /** The member is a non-controlling function, with users behind it. */
   nonControlling?: boolean;
+  /** False if it may not talk beside others in a multi-talker call. */
+  multiTalker?: boolean;
+  /** The one who talks in an ambient listening call. */
+  listenedTo?: boolean;
+  /** The URI of its role, for Floor Taken. "" removes it. */
+  functionalAlias?: string;
 }
 
 export interface CallSetup extends CallSettings {
@@ -46,6 +52,8 @@ export interface CallSetup extends CallSettings {
   required?: "all" | string[];
   /** The floor is held until `proceed`, so that each constituent group can make its request. */
   temporaryGroup?: boolean;
+  /** Only the member who is `listenedTo` talks, from when it joins. */
+  ambientListening?: boolean;
   /** Makes this end a non-controlling function. */
   upstream?: LegSettings;
 }
@@ -114,6 +122,9 @@ const updateShape = {
   maxCallType: optional(callType),
   hears: optional(namesOf(HEARS)),
   ...{ receiveOnly: flag, initiator: flag, authorised: flag, anonymous: flag, nonControlling: flag },
+  multiTalker: flag,
+  listenedTo: flag,
+  functionalAlias: optional(text(0, Limit.UserId)),
 };
 
 /** The keys of each CallCommand, apart from `in` and `call`. */
@@ -123,6 +134,7 @@ export const COMMAND_SHAPES = {
     affiliated: optional(userIds),
     required: optional(required),
     temporaryGroup: flag,
+    ambientListening: flag,
     upstream: optional(record(legShape)),
   },
   "call-type": { callType },
@@ -159,6 +171,8 @@ export function memberSettingsOf(settings: MemberSettings, audioSsrc: number): [
     [settings.anonymous, MemberFlag.Anonymous],
     [settings.nonControlling, MemberFlag.NonControlling],
     [settings.sendSsrc !== undefined, MemberFlag.OwnSendSsrc],
+    [settings.multiTalker === false, MemberFlag.NoMultiTalker],
+    [settings.listenedTo, MemberFlag.ListenedTo],
   ];
   return [
     [MemberSetting.Flags, flags.reduce((all, [isSet, bit]) => (isSet ? all | bit : all), 0)],

@@ -1,3 +1,4 @@
+import type { RadioLocation } from "../core/location.js";
 import type { CallTypeName } from "../core/radio-config.js";
 import type { HandsetStatus } from "./display/status.js";
 import type { DropCounts, ModeChoice, TimedEvent } from "./events.js";
@@ -19,6 +20,17 @@ export interface Handset {
   acceptGrant(): void;
   cancelRequest(): void;
   askQueuePosition(): void;
+  /** On the selected channel, asks the server to drop these users' queued requests; by default everyone's. */
+  cancelQueued(users?: string[]): void;
+  /** Asks the selected channel's server to send no speech, or to send it again. */
+  setPaused(paused: boolean): void;
+  /** For later requests to a server. Without it, they tell none. */
+  setLocation(location?: RadioLocation): void;
+  /**
+   * Makes the selected channel's call an ambient listening call, or ends that, as any press does too.
+   * Throws an InputError unless the settings have `allowAmbientListening`.
+   */
+  setAmbient(isOn: boolean): void;
   /** For the selected channel. If the mode cannot be used, it rejects with an InputError, and nothing changes. */
   setMode(mode: ModeChoice): Promise<void>;
   /** Releases the button, sends the speech that is left, and then closes. */

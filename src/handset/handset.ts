@@ -1,12 +1,15 @@
 // A handset's life: it opens its parts, passes each input on, and on any way out unkeys first.
 
+import type { RadioLocation } from "../core/location.js";
 import { type CallTypeName, callType as checkCallType } from "../core/radio-config.js";
-import { oneOf } from "../core/schema.js";
+import { SERVICE_INPUTS } from "../core/radio-inputs.js";
+import { boolean, oneOf } from "../core/schema.js";
 import { loadRadioCore } from "../modules.js";
 import type { Crossing } from "../net/link.js";
 import type { Handset, HandsetOptions } from "./api.js";
 import { Ear } from "./audio/ear.js";
 import { Tones } from "./audio/tones.js";
+import type { Call } from "./channels/call.js";
 import { Channel, type ChannelHost } from "./channels/channel.js";
 import { sumOfCounts } from "./channels/drops.js";
 import { type Common, loadChannel } from "./channels/load.js";
@@ -85,6 +88,10 @@ class RunningHandset implements Handset {
     return this.life.ended;
   }
 
+  private get calls(): Call[] {
+    return this.channels.flatMap(({ calls }) => calls);
+  }
+
   private get isImpaired(): boolean {
     const lostDevices = this.supervisor.lostDevices.filter((part) => part !== "receiveLight");
     return lostDevices.length > 0 || this.board.selector.selected.isCutOff;
@@ -142,6 +149,31 @@ class RunningHandset implements Handset {
     this.life.run(() => this.board.mouth.call.input({ in: "ask-queue-position" }));
   }
 
+  cancelQueued(users?: string[]): void {
+    const checked = SERVICE_INPUTS["cancel-queued"]({ users }, "");
+    this.life.run(() => this.board.selector.selected.call.input({ in: "cancel-queued", ...checked }));
+  }
+
+  setPaused(paused: boolean): void {
+    boolean(paused, "paused");
+    this.life.run(() => this.board.selector.selected.calls.forEach((call) => call.setPaused(paused)));
+  }
+
+  setLocation(location?: RadioLocation): void {
+    const checked = SERVICE_INPUTS.location({ location }, "");
+    this.life.run(() => this.calls.forEach((call) => call.input({ in: "location", ...checked })));
+  }
+
+  setAmbient(isOn: boolean): void {
+    if (!boolean(isOn, "isOn")) return this.life.run(() => this.endAmbient());
+    const { call } = this.board.selector.selected;
+    if (this.life.isRunning) call.checkAmbient();
+    this.life.run(() => {
+      call.startAmbient();
+      this.equipment.microphone?.part.device?.rewind?.();
+    });
+  }
+
   setMode(mode: ModeChoice): Promise<void> {
     const channel = this.board.selector.selected;
     const change = this.changingMode.then(async () => {
@@ -176,7 +208,7 @@ class RunningHandset implements Handset {
     for (const channel of channels) await channel.open();
 
     const speaker = await equipment.openSoundAndButtons({
-      frame: (samples) => life.run(() => this.board.mouth.hear(samples, clock.now())),
+      frame: (samples) => life.run(() => this.hear(samples)),
       buttonListener: (control) => {
         const change = this.buttons.listenerFor(control);
         return (down) => life.run(() => change(down));
@@ -238,10 +270,21 @@ class RunningHandset implements Handset {
     return findChannel(channels, name ?? placeOfNext);
   }
 
+  private hear(samples: Int16Array): void {
+    const now = this.clock.now();
+    this.board.mouth.hear(samples, now);
+    for (const call of this.calls) call.overhear(samples, now);
+  }
+
+  private endAmbient(): void {
+    for (const call of this.calls) call.endAmbient();
+  }
+
   /** A press never relies on the last second's knowledge. */
   private pressNow(channel: Channel | undefined): boolean {
     if (this.finishing) return false;
     this.supervisor.check();
+    this.endAmbient();
     return this.board.press(channel);
   }
 
@@ -266,7 +309,7 @@ class RunningHandset implements Handset {
     board.settle();
     buttons.settle();
     const { isPlaying } = board.selector.ear.call.reception;
-    equipment.microphone?.set(board.mouth.needsMicrophone);
+    equipment.microphone?.set(board.mouth.needsMicrophone || this.calls.some(({ isAmbient }) => isAmbient));
     equipment.receiveLight?.set(isPlaying);
     this.tellHealth();
     if (isPlaying || this.tones?.isSounding || board.mouth.isInTurn) this.ear.wake();

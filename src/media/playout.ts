@@ -8,7 +8,8 @@ const OVERTAKING_MS = 100;
 /** How long a new talker waits for the tail of the last one, before the two are mixed. */
 const TAIL_WAIT_MS = 200;
 const MOST_EARLY_PACKETS = 64;
-const MOST_TALKERS = 4;
+/** Eight at once, and the tails of two. */
+const MOST_TALKERS = 10;
 
 export type PlayoutFault = PayloadFault | BufferFault | "unknown-payload-type";
 
@@ -55,7 +56,7 @@ export class Playout {
     return typeof frames === "string" || frames.some((frame) => !codec.isNoData?.(frame));
   }
 
-  /** Says who has the floor from now on: nobody, one talker, or two to mix. The tail of any other still plays out. */
+  /** Says who has the floor from now on: nobody, one talker, or several to mix. The tail of any other still plays out. */
   play(ssrcs: readonly number[], now: number): void {
     for (const [ssrc, talker] of this.#talkers) {
       if (talker.openUntil !== Infinity && ssrcs.includes(ssrc)) talker.buffer?.beginTurn();

@@ -57,7 +57,7 @@ export function forwardMedia(call: Call, sender: Member, to: To): void {
   call.tell(CallOutput.Forward, call.first, 0);
   const mark = call.outbox.share();
   for (let member = call.first; member; member = after(member)) {
-    const hears = member != sender && (to == To.Everyone || isAmong(call, member, to));
+    const hears = member != sender && !member.isPaused && (to == To.Everyone || isAmong(call, member, to));
     member.mail = hears ? member.mail | mark : member.mail & ~mark;
   }
 }

@@ -3,6 +3,7 @@
 //   one server:  | Server | output | Message | asker: Claim | CallOutbox | Policy |
 //   each call:   | Call | Timers | settings | talker: Claim | overrider: Claim | Claims |
 //   each member: | Member |
+//   each multi-talker call also: | Seats |
 
 import { CallKind, MessageRecord, MessageType, RevokeCause } from "../../abi";
 import { Timers } from "../../floor/timers";
@@ -13,6 +14,7 @@ import { Claim, Claims } from "./claim";
 import { Member } from "./member";
 import { CallOutbox } from "./outbox";
 import { addReference, findReference, removeReference } from "./references";
+import { Seats } from "./seats";
 import { CALL_SETTINGS, Timer } from "./settings";
 
 const LONGEST_TRACK = 512;
@@ -43,6 +45,7 @@ export class Server {
   }
 }
 
+const LONG_OVERDUE: u32 = 1 << 30;
 const TIMERS: usize = (offsetof<Call>() + 3) & ~3;
 const SETTINGS: usize = TIMERS + offsetof<Timers>() + (Timer.Count << 2);
 const TALKER: usize = SETTINGS + (CALL_SETTINGS << 2);
@@ -57,6 +60,10 @@ export class Call {
   private references: usize;
   /** The controlling function, if we are a non-controlling one. It is not among the members. */
   upstream: Member | null;
+  /** A multi-talker call has these, and never a talker or an overrider. */
+  seats: Seats | null;
+  /** Who cancelled the requests whose users are yet to be told. */
+  canceller: Member | null;
   /** Of our last Floor Idle or Floor Taken. */
   sequenceNumber: u32;
   // Transmissions so far, of the message that each timer repeats.
@@ -134,6 +141,22 @@ export class Call {
     return this.setting(CallSetting.CallKind) == CallKind.Broadcast;
   }
 
+  /** One member is the only one who may talk. */
+  get isOneWay(): bool {
+    return this.isBroadcast || this.has(CallSetting.AmbientListening);
+  }
+
+  /** The talker whom a Floor Taken names. The claim is void if nobody talks. */
+  get newestTalker(): Claim {
+    const seats = this.seats;
+    return seats && seats.length ? seats.at(seats.length - 1).user : this.talker;
+  }
+
+  holdsFloor(member: Member): bool {
+    const seats = this.seats;
+    return seats ? seats.heldBy(member) != null : member == this.talker.holder || member == this.overrider.holder;
+  }
+
   get isDual(): bool {
     return this.overrider.holder != null && this.dualRevokeCause == 0;
   }
@@ -160,6 +183,11 @@ export class Call {
 
   startFor(timer: Timer, milliseconds: u32): void {
     this.timers.start(timer, this.now + milliseconds);
+  }
+
+  /** For work that is done a step a turn, so that the outbox stays bounded. No input or other timer comes between. */
+  goOnAtOnce(timer: Timer): void {
+    this.timers.start(timer, this.now - LONG_OVERDUE);
   }
 
   /** Starts or restarts a timer that has a setting of its own. */

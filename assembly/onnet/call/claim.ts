@@ -1,11 +1,18 @@
 import { CallType, FieldId } from "../../abi";
 import { QueueOf } from "../../floor/queue";
 import { MemberFlag, MemberSetting, PolicyOutcome, ServerLimit } from "../../server-abi";
-import { copyBytes } from "../../wire/bytes";
-import { fieldAfter, isPadding, lengthOctet } from "../../wire/field";
+import { copyBytes, sameBytes } from "../../wire/bytes";
+import { entryLength, fieldAfter, isPadding, isReadable, lengthOctet } from "../../wire/field";
 import { Message } from "../../wire/message";
 import { Member } from "./member";
 import { samePath, supportsQueueing } from "./track";
+
+/** What a queued user is yet to be told, after someone has cancelled requests. */
+export enum Notice {
+  None,
+  Cancelled,
+  MovedUp,
+}
 
 /**
  * One user's claim to the floor: asked for, queued or granted. A user is a member, or someone behind it whom Track Info
@@ -22,6 +29,7 @@ export class Claim {
   level: u32;
   /** The effective priority: the place in the queue. */
   rank: u32;
+  notice: Notice;
   trackSize: u16;
   fieldsSize: u16;
   /** Where among the fields the user's name starts; 0 if it is the member's own. */
@@ -55,9 +63,38 @@ export class Claim {
     return this.nameOffset ? this.fields + this.nameOffset : this.member.userId;
   }
 
+  /** As others are told it. */
   get nameLength(): usize {
-    if (this.member.is(MemberFlag.Anonymous)) return 0;
+    return this.member.is(MemberFlag.Anonymous) ? 0 : this.trueNameLength;
+  }
+
+  private get trueNameLength(): usize {
     return this.nameOffset ? lengthOctet(this.name - 2) : this.member.userIdLength;
+  }
+
+  hasName(name: usize, length: usize): bool {
+    return length == this.trueNameLength && sameBytes(name, this.name, length);
+  }
+
+  /** The alias that the member joined with goes before any in a request. A function's is not that of its users. */
+  private get hasMembersAlias(): bool {
+    return this.member.aliasLength != 0 && !this.member.is(MemberFlag.NonControlling);
+  }
+
+  get alias(): usize {
+    return this.hasMembersAlias ? this.member.alias : this.disclosed(FieldId.FunctionalAlias) + 2;
+  }
+
+  get aliasLength(): usize {
+    if (this.hasMembersAlias && !this.member.is(MemberFlag.Anonymous)) return this.member.aliasLength;
+    const field = this.disclosed(FieldId.FunctionalAlias);
+    return field ? lengthOctet(field) : 0;
+  }
+
+  /** The address of the Location field; or 0, also if it tells nothing or has a type whose size we do not know. */
+  get location(): usize {
+    const field = this.disclosed(FieldId.Location);
+    return field && entryLength(FieldId.Locations, load<u8>(field, 2)) > 0 ? field : 0;
   }
 
   /** Behind a non-controlling function, this is decided user by user (14.3.2). */
@@ -84,6 +121,7 @@ export class Claim {
     this.audioSsrc = member.setting(MemberSetting.AudioSsrc);
     this.priority = this.level = this.rank = 0;
     this.nameOffset = 0;
+    this.notice = Notice.None;
     this.outcome = u8(PolicyOutcome.Queue);
     this.callType = u8(CallType.Normal);
     this.fieldsSize = this.trackSize = track ? u16(fieldAfter(track) - track) : 0;
@@ -96,6 +134,13 @@ export class Claim {
     if (field && this.keep(field)) this.nameOffset = offset;
   }
 
+  /** Takes what a Floor Taken says of its talker. */
+  keepDescription(taken: Message): void {
+    this.keepName(taken.field(FieldId.GrantedParty));
+    if (taken.has(FieldId.FunctionalAlias)) this.keep(taken.field(FieldId.FunctionalAlias));
+    if (taken.has(FieldId.Location)) this.keep(taken.field(FieldId.Location));
+  }
+
   keepOtherFields(request: Message): void {
     const name = this.nameOffset ? request.field(FieldId.UserId) : 0;
     for (let field = request.fields; field < request.end; field = fieldAfter(field)) {
@@ -105,6 +150,15 @@ export class Claim {
 
   copy(other: Claim): void {
     copyBytes(changetype<usize>(this), changetype<usize>(other), offsetof<Claim>() + other.fieldsSize);
+  }
+
+  /** The address of a kept field, or 0. Privacy hides them along with the name. */
+  private disclosed(id: FieldId): usize {
+    if (this.member.is(MemberFlag.Anonymous)) return 0;
+    for (let field = this.fields; field < this.fields + this.fieldsSize; field = fieldAfter(field)) {
+      if (i32(load<u8>(field)) == id) return isReadable(id, field) ? field : 0;
+    }
+    return 0;
   }
 
   private keep(field: usize): bool {

@@ -13,13 +13,16 @@ import {
 import { clientLeaves, hearClient, relayMedia, revokeSeat } from "../noncontrolling/clients";
 import { releaseFor } from "../noncontrolling/relay";
 import { attach, handOverNext, hearServer } from "../noncontrolling/upstream";
-import { hold, joinRequesting, leave, notifyCancelled, proceed, revoke } from "../server/control";
+import { notifyCancelled, notifyNext } from "../server/cancellation";
+import { hold, joinRequesting, leave, proceed, revoke } from "../server/control";
 import { expireDual } from "../server/dual";
 import { enterIdle, expireGeneral } from "../server/general";
+import { arrange, expireSeats } from "../server/multi-talker";
 import { hearMedia, hearMessage } from "../server/participant";
 import { Call } from "./call";
 import { Claim } from "./claim";
 import { expireMediaT8, noteMessage } from "./intruders";
+import { hearMediaFlow } from "./media-flow";
 import { Member } from "./member";
 import { sendFloorState } from "./messages";
 import { hasMalformed, readImplicitRequest, readSender } from "./request";
@@ -36,6 +39,10 @@ export function isIn(call: Call, member: Member | null): bool {
 export function expire(call: Call, timer: Timer): void {
   if (timer == Timer.MediaT8) return expireMediaT8(call);
   if (timer == Timer.HandOver) return handOverNext(call);
+  if (timer == Timer.Notify) return notifyNext(call);
+  const seats = call.seats;
+  if (seats && timer == Timer.Seats) return expireSeats(call, seats);
+  if (seats && timer == Timer.Arrange) return arrange(call, seats);
   if (timer == Timer.Invite && call.has(CallSetting.HasAbsentees)) call.tell(CallOutput.Invite, null, 0);
   expireGeneral(call, timer);
   expireDual(call, timer);
@@ -58,6 +65,7 @@ export function takeMessage(call: Call, member: Member): void {
   if (isServer && hasMalformed(call.message, FieldId.TrackInfo)) return;
   if (member == call.upstream) return hearServer(call, member);
   readSender(call, member);
+  if (call.message.type == MessageType.MediaFlowControl) return hearMediaFlow(call, call.asker);
   noteMessage(call, member);
   dispatch(call);
 }
@@ -67,6 +75,8 @@ function release(call: Call): void {
   if (!call.isDual) call.overrider.holder = null;
   call.unseat(call.overrider);
   call.unseat(call.talker);
+  const seats = call.seats;
+  while (seats && seats.length) call.unseat(seats.at(--seats.length).user);
   call.queue.length = 0;
   call.timers.running = 0;
   call.enter(CallState.Releasing);
@@ -76,7 +86,7 @@ function admit(call: Call, member: Member): void {
   member.call = changetype<usize>(call);
   member.awaited = MessageType.None;
   member.acksToPass = member.revokeCause = 0;
-  member.hasReleased = false;
+  member.hasReleased = member.talkedTooLong = member.isPaused = false;
   member.releasedAt = call.now;
 }
 
@@ -84,7 +94,8 @@ function admit(call: Call, member: Member): void {
 function join(call: Call, member: Member, requests: bool, callType: CallType): void {
   admit(call, member);
   call.add(member);
-  if (!requests) {
+  const isListenedTo = call.has(CallSetting.AmbientListening) && member.is(MemberFlag.ListenedTo);
+  if (!requests && !isListenedTo) {
     call.asker.reset(member, 0);
     return sendFloorState(call, call.asker);
   }
@@ -105,13 +116,17 @@ function reportPreEmption(call: Call, member: Member): void {
   const ssrc = member.setting(MemberSetting.AudioSsrc);
   if (call.talker.holder) call.tell(CallOutput.ReceiverPreEmpted, call.talker.holder, ssrc);
   if (call.isDual) call.tell(CallOutput.ReceiverPreEmpted, call.overrider.holder, ssrc);
+  const seats = call.seats;
+  for (let index = 0; seats && index < seats.length; index++) {
+    call.tell(CallOutput.ReceiverPreEmpted, seats.at(index).user.holder, ssrc);
+  }
   if (call.has(CallSetting.ReleaseOnPreEmption)) release(call);
 }
 
 function cancel(call: Call, member: Member): bool {
   const index = call.queue.findMember(member);
   if (index < 0) return false;
-  notifyCancelled(call, call.queue.at(index));
+  notifyCancelled(call, call.queue.at(index), null);
   if (call.upstream) releaseFor(call, call.queue.at(index));
   call.queue.remove(index);
   return true;
@@ -144,11 +159,12 @@ export function checkInput(call: Call, input: CallInput, member: Member | null, 
     case CallInput.Attach:
       if (!member) return ServerStatus.NotMember;
       if (member.call) return ServerStatus.Duplicate;
-      return call.upstream || call.state == CallState.Releasing ? ServerStatus.WrongState : Status.Ok;
+      return call.upstream || call.seats || call.state == CallState.Releasing ? ServerStatus.WrongState : Status.Ok;
     case CallInput.Join:
     case CallInput.JoinRequesting:
       if (!member) return ServerStatus.NotMember;
       if (member.call || call.find(member.reference)) return ServerStatus.Duplicate;
+      if (call.seats && member.is(MemberFlag.NonControlling)) return ServerStatus.WrongState;
       return isRunning(call) ? Status.Ok : ServerStatus.WrongState;
     case CallInput.Revoke:
       if (!member) return Status.Ok;
@@ -189,7 +205,7 @@ export function takeInput(call: Call, input: CallInput, member: Member, value: u
       break;
     case CallInput.Join:
     case CallInput.JoinRequesting:
-      join(call, member, input == CallInput.JoinRequesting, value);
+      join(call, member, input == CallInput.JoinRequesting, input == CallInput.Join ? CallType.Normal : value);
       break;
     case CallInput.Leave:
     case CallInput.PreEmpted:

@@ -30,7 +30,7 @@ function revokeAgain(call: Call, member: Member): void {
 export function silence(call: Call, member: Member, cause: RevokeCause): void {
   member.sendsOn = member.sendsMedia && call.now - member.firstRevokedAt >= STRAGGLER;
   // A function whose other user talks would take the Floor Revoke to be for that one.
-  if (member.sendsMedia || member == call.talker.holder || member == call.overrider.holder) return;
+  if (member.sendsMedia || call.holdsFloor(member)) return;
   // A Floor Revoke for the tail of its last turn could cost a member its new place in the queue.
   if (call.now - member.releasedAt < STRAGGLER && call.queue.findMember(member) >= 0) return;
   member.revokeCause = cause;

@@ -31,11 +31,19 @@ export class Member {
   firstRevokedAt: u32;
   /** When its last Floor Release came. */
   releasedAt: u32;
+  /** When it last stopped after talking too long, if `talkedTooLong`. T9 counts from then. */
+  stoppedAt: u32;
+  /** Its functional alias, in the host's memory. */
+  alias: usize;
+  aliasLength: u8;
   userIdLength: u8;
   typeLength: u8;
   hasReleased: bool;
   /** Its media went on after a Floor Revoke must have reached it. */
   sendsOn: bool;
+  talkedTooLong: bool;
+  /** It has asked to be sent no media. */
+  isPaused: bool;
 
   @inline static get textOffset(): usize {
     return ((offsetof<Member>() + 3) & ~3) + (MEMBER_SETTINGS << 2);
@@ -55,6 +63,10 @@ export class Member {
 
   @inline setting(key: MemberSetting): u32 {
     return load<u32>(this.settingAddress(key));
+  }
+
+  @inline get ownSsrc(): u32 {
+    return this.setting(MemberSetting.AudioSsrc);
   }
 
   @inline is(flags: MemberFlag): bool {

@@ -9,6 +9,7 @@ import { Call } from "./call";
 import { Claim } from "./claim";
 import { Member } from "./member";
 import { writeCauseAndPhrase } from "./phrases";
+import { writeAliasAndLocation, writeTalkerLists } from "./talker-fields";
 import { copyTrack } from "./track";
 
 /** Sends the message whose fields end at `end`. */
@@ -38,6 +39,7 @@ function writeIndicator(call: Call, at: usize, about: Claim | null): usize {
   let indicator = indicatorOf(max(call.setting(CallSetting.CallType), about ? about.callType : 0), call.isBroadcast);
   if (call.has(CallSetting.TemporaryGroup)) indicator |= Indicator.TemporaryGroup;
   if (about == call.overrider) indicator |= Indicator.DualFloor;
+  if (call.seats) indicator |= Indicator.MultiTalker;
   return writeNumber(at, FieldId.FloorIndicator, indicator);
 }
 
@@ -53,8 +55,10 @@ function writeIdle(call: Call, about: Claim | null): usize {
 function writeTaken(call: Call, talker: Claim): usize {
   let at = call.outbox.fields;
   if (talker.nameLength) at = writeText(at, FieldId.GrantedParty, talker.name, talker.nameLength);
-  at = writeNumber(at, FieldId.PermissionToRequest, u32(!call.isBroadcast));
-  return writeIndicator(call, writeSsrc(writeSequenceNumber(call, at), talker.audioSsrc), talker);
+  at = writeNumber(at, FieldId.PermissionToRequest, u32(!call.isOneWay));
+  at = writeIndicator(call, writeSsrc(writeSequenceNumber(call, at), talker.audioSsrc), talker);
+  const seats = call.seats;
+  return seats ? writeTalkerLists(at, seats) : writeAliasAndLocation(at, talker);
 }
 
 /** `about` is the overrider, if it is the one who has finished. */
@@ -66,11 +70,19 @@ export function announceTaken(call: Call, to: To, talker: Claim): void {
   sendToMany(call, to, talker.holder, asking(call, MessageType.Taken), writeTaken(call, talker));
 }
 
+/** It goes to that talker too, whose T100 would otherwise run out. */
+export function announceFinished(call: Call, talker: Claim): void {
+  let at = writeSsrc(call.outbox.fields, talker.audioSsrc);
+  if (talker.nameLength) at = writeText(at, FieldId.UserId, talker.name, talker.nameLength);
+  sendToMany(call, To.Everyone, null, MessageType.ReleaseMultiTalker, writeIndicator(call, at, null));
+}
+
 /** Floor Idle or Floor Taken, to match the floor as this user hears it. */
 export function sendFloorState(call: Call, user: Claim): void {
   const taken = asking(call, MessageType.Taken);
-  if (call.talker.holder && isAmong(call, user.member, listenersOf(call, call.talker))) {
-    reply(call, user, taken, writeTaken(call, call.talker));
+  const talker = call.newestTalker;
+  if (talker.holder && isAmong(call, user.member, listenersOf(call, talker))) {
+    reply(call, user, taken, writeTaken(call, talker));
   }
   if (call.isDual && isAmong(call, user.member, listenersOf(call, call.overrider))) {
     reply(call, user, taken, writeTaken(call, call.overrider));
@@ -86,7 +98,12 @@ export function sendGranted(call: Call, user: Claim, millisecondsLeft: u32): voi
 
 /** A refusal has a Floor Indicator only in a call that is not a normal one (6.3.4). Some clients discard it otherwise. */
 function isPlainCall(call: Call): bool {
-  return !(call.has(CallSetting.CallType) || call.has(CallSetting.TemporaryGroup) || call.isBroadcast);
+  return !(
+    call.has(CallSetting.CallType) ||
+    call.has(CallSetting.TemporaryGroup) ||
+    call.isBroadcast ||
+    call.seats != null
+  );
 }
 
 export function deny(call: Call, user: Claim, cause: DenyCause): void {

@@ -11,6 +11,8 @@ function phraseOf(cause: DenyCause): string {
       return "floor taken";
     case DenyCause.OnlyOneParticipant:
       return "only one participant";
+    case DenyCause.RetryTimerRunning:
+      return "too soon";
     case DenyCause.ReceiveOnly:
       return "receive only";
     case DenyCause.NoResources:

@@ -10,6 +10,7 @@ import { silence } from "../call/intruders";
 import { Member } from "../call/member";
 import { acknowledgedType, deny, sendAck, sendRevoke } from "../call/messages";
 import { isBarred } from "../server/admission";
+import { admitCancellation } from "../server/cancellation";
 import { passUp, releaseFor } from "./relay";
 
 /** The place that this user holds on the floor, if any. */
@@ -80,6 +81,9 @@ export function hearClient(call: Call): void {
       return;
     case MessageType.RevokeRequest:
       if (user.member.is(MemberFlag.Authorised)) pass(call, user);
+      return;
+    case MessageType.QueuedRequests:
+      if (admitCancellation(call, user)) pass(call, user);
       return;
     case MessageType.Ack:
       return passAck(call, user);

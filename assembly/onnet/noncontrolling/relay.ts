@@ -16,6 +16,12 @@ import { copyTrack, trackLength } from "../call/track";
 const UNKNOWN_TYPE = memory.data<u8>([0x75, 0x6e, 0x6b, 0x6e, 0x6f, 0x77, 0x6e]); // "unknown"
 const UNKNOWN_LENGTH = 7;
 const URGENCY = Indicator.Normal | Indicator.Emergency | Indicator.ImminentPeril;
+const REWRITTEN =
+  (1 << FieldId.Priority) |
+  (1 << FieldId.UserId) |
+  (1 << FieldId.Ssrc) |
+  (1 << FieldId.FloorIndicator) |
+  (1 << FieldId.FunctionalAlias);
 
 /** The subtype as it arrived. */
 export function subtypeOf(call: Call): u32 {
@@ -45,7 +51,7 @@ export function writeDownward(call: Call): usize {
 function writeRequest(call: Call, user: Claim): usize {
   const message = call.message;
   const upstream = changetype<Member>(call.upstream);
-  const ours = (1 << FieldId.Priority) | (1 << FieldId.UserId) | (1 << FieldId.Ssrc) | (1 << FieldId.FloorIndicator);
+  const ours = user.member.is(MemberFlag.Anonymous) ? REWRITTEN | (1 << FieldId.Location) : REWRITTEN;
   const group = min(upstream.setting(MemberSetting.MaxPriority), HIGHEST_HALF) << 4;
   const priority = call.has(CallSetting.SplitPriority) ? group | (user.priority & 15) : user.priority;
   let at = writeNumber(copyFields(call, call.outbox.fields, ours), FieldId.Priority, priority << 8);
@@ -58,6 +64,7 @@ function writeRequest(call: Call, user: Claim): usize {
     );
   }
   if (user.nameLength) at = writeText(at, FieldId.UserId, user.name, user.nameLength);
+  if (user.aliasLength) at = writeText(at, FieldId.FunctionalAlias, user.alias, user.aliasLength);
   return writeSsrc(at, user.audioSsrc);
 }
 

@@ -1,6 +1,6 @@
 // The non-controlling function, towards the floor control server (6.5.4), and the switch to that role (6.5.2.3).
 
-import { FieldId, Indicator, Limit, MessageType, RevokeCause } from "../../abi";
+import { FieldId, Indicator, Limit, MessageType, QueuePurpose, RevokeCause } from "../../abi";
 import { callTypeOf } from "../../floor/rank";
 import { CallSetting, CallState, CombinedAck } from "../../server-abi";
 import { copyBytes } from "../../wire/bytes";
@@ -67,7 +67,7 @@ function tellAll(call: Call, upstream: Member): void {
   let to = To.Everyone;
   if (type == MessageType.Taken) {
     call.asker.reset(upstream, 0);
-    call.asker.keepName(message.field(FieldId.GrantedParty));
+    call.asker.keepDescription(message);
     to = listenersOf(call, takeSeat(call, call.asker));
   } else if (call.isDual) {
     to = hasDualBit(call) ? To.Everyone & ~To.HearsOverridden : To.Everyone & ~To.HearsOverriding;
@@ -111,8 +111,11 @@ function tellOne(call: Call, user: Claim): void {
     case MessageType.Idle:
       call.queue.length = 0;
       return;
-    case MessageType.Deny:
     case MessageType.QueuedRequests:
+      if (call.message.number(FieldId.QueuedRequestsPurpose) == QueuePurpose.Result) return;
+      call.queue.drop(user);
+      break;
+    case MessageType.Deny:
       call.queue.drop(user);
       break;
     case MessageType.QueuePositionInfo:

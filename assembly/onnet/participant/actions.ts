@@ -10,7 +10,7 @@ import {
   stopPlaying,
 } from "../../session/listener";
 import { Session, Told } from "../../session/session";
-import { writeNumber } from "../../wire/writer";
+import { writeNoLocation, writeNumber } from "../../wire/writer";
 
 /** Of the timers, only T103 runs on into the new state. */
 export function enter(radio: Session, state: State): void {
@@ -23,14 +23,21 @@ export function acknowledge(radio: Session): void {
   radio.send(MessageType.Ack, writeNumber(at, FieldId.MessageType, radio.message.type << 8));
 }
 
+function writeIndicator(radio: Session, at: usize): usize {
+  let indicator = radio.indicator;
+  if (radio.releasesDualFloor) indicator |= Indicator.DualFloor;
+  if (radio.isMultiTalker) indicator |= Indicator.MultiTalker;
+  return writeNumber(at, FieldId.FloorIndicator, indicator);
+}
+
+/** Location comes last, so that a host that knows where it is can write over it. */
 export function sendRequest(radio: Session): void {
   const at = writeNumber(radio.outbox.fields, FieldId.Priority, radio.setting(Setting.Priority) << 8);
-  radio.send(MessageType.Request, writeNumber(at, FieldId.FloorIndicator, radio.indicator));
+  radio.send(MessageType.Request, writeNoLocation(writeIndicator(radio, at)));
 }
 
 export function sendRelease(radio: Session): void {
-  const indicator = radio.indicator | (radio.releasesDualFloor ? Indicator.DualFloor : 0);
-  radio.send(MessageType.Release, writeNumber(radio.outbox.fields, FieldId.FloorIndicator, indicator));
+  radio.send(MessageType.Release, writeIndicator(radio, radio.outbox.fields));
 }
 
 export function sendPositionRequest(radio: Session): void {
@@ -43,7 +50,7 @@ export function awaitAnswer(radio: Session): void {
 }
 
 export function request(radio: Session): void {
-  radio.releasesDualFloor = false;
+  radio.releasesDualFloor = radio.isAmbient = false;
   sendRequest(radio);
   awaitAnswer(radio);
 }
@@ -72,10 +79,31 @@ export function hasDualBit(radio: Session): bool {
   return (radio.message.indicator & Indicator.DualFloor) != 0;
 }
 
+export function hasMultiTalkerBit(radio: Session): bool {
+  return (radio.message.indicator & Indicator.MultiTalker) != 0;
+}
+
+/** Each Floor Granted and Floor Taken shows whether several may talk. */
+function noteKindOfGroup(radio: Session): void {
+  const isMultiTalker = hasMultiTalkerBit(radio);
+  if (isMultiTalker != radio.isMultiTalker) endMedia(radio);
+  radio.isMultiTalker = isMultiTalker;
+}
+
+/** No decision rests on who the talkers are, so the host reads them from the message itself. */
+export function tellTalkerList(radio: Session): void {
+  radio.outbox.add(Output.TalkerList, radio.audioSsrc, radio.message.start, radio.message.size);
+}
+
+/** Of a Floor Release Multi Talker. It has no User ID if we are anonymous. */
+export function namesUs(radio: Session): bool {
+  return radio.isMe(FieldId.UserId) || radio.message.ssrcField(0) == radio.audioSsrc;
+}
+
 /** The server forwards only what we may hear, so all of it is played. */
 export function hearMedia(radio: Session, sender: u32): void {
   radio.start(Setting.T103);
-  if (radio.told == Told.Nothing) playTalker(radio, sender);
+  if (radio.told == Told.Nothing && !radio.isMultiTalker) playTalker(radio, sender);
   else if (radio.dualFloor && radio.isPlaying) radio.turn.mediaPasses = true;
   else playMedia(radio, sender);
 }
@@ -84,7 +112,9 @@ export function hearTaken(radio: Session): void {
   const message = radio.message;
   const ssrc = message.ssrcField(0);
   acknowledge(radio);
+  noteKindOfGroup(radio);
   radio.start(Setting.T103);
+  if (radio.isMultiTalker) return tellTalkerList(radio);
   if (radio.dualFloor && !hasDualBit(radio)) endDualFloor(radio, ssrc != radio.secondTalker);
   if (!hasDualBit(radio) || radio.told == Told.Nothing || (ssrc && ssrc == radio.talker)) {
     // Without an SSRC, a repeated Floor Taken cannot be told from a new talker's.
@@ -112,6 +142,7 @@ export function endMedia(radio: Session): void {
   if (radio.dualFloor && radio.state != State.HasPermission) endDualFloor(radio, true);
   radio.timers.stop(Setting.T103);
   finishTalker(radio);
+  if (radio.isMultiTalker) radio.tell(Output.TalkerList, radio.audioSsrc);
 }
 
 export function hearIdle(radio: Session): void {
@@ -125,16 +156,18 @@ export function hearGranted(radio: Session): void {
   const message = radio.message;
   const seconds = message.number(FieldId.Duration);
   acknowledge(radio);
+  noteKindOfGroup(radio);
   radio.talkLimit = seconds ? seconds * 1000 : radio.configuredLimit;
   radio.overriding = hasDualBit(radio);
   radio.awaitsTerms = false;
-  if (message.has(FieldId.Ssrc)) radio.tell(Output.AudioSsrc, message.ssrcField(0));
+  radio.audioSsrc = message.ssrcField(radio.audioSsrc);
+  if (message.has(FieldId.Ssrc)) radio.tell(Output.AudioSsrc, radio.audioSsrc);
 }
 
 export function takeFloor(radio: Session): void {
-  if (!radio.overriding) endMedia(radio);
+  if (!radio.overriding && !radio.isMultiTalker) endMedia(radio);
   radio.dualFloor = radio.overriding;
-  radio.enter(State.HasPermission, 0);
+  enter(radio, State.HasPermission);
   if (radio.isExtended) startTalkTime(radio);
 }
 
@@ -147,9 +180,9 @@ export function hearTerms(radio: Session): void {
 
 /** The server keeps the time (T2). We follow its Duration with T206 and T207, to warn the user. */
 export function startTalkTime(radio: Session): void {
-  const limit = radio.now + radio.talkLimit;
-  radio.timers.start(Setting.T206, limit - warningTime(radio));
-  radio.timers.start(Setting.T207, limit);
+  if (radio.isAmbient) return;
+  radio.startFor(Setting.T206, radio.talkLimit - warningTime(radio));
+  radio.startFor(Setting.T207, radio.talkLimit);
 }
 
 export function hearPositionInfo(radio: Session): void {

@@ -11,6 +11,7 @@ import {
   hearGranted,
   hearPositionInfo,
   isPreemptive,
+  namesUs,
   releaseFloor,
   request,
   sendRelease,
@@ -95,6 +96,9 @@ function pendingRelease(radio: Session, on: On, sender: u32): void {
       return request(radio); // a quick second press
     case On.Revoke:
       return releaseAgainIfOvertaken(radio);
+    case On.ReleaseMultiTalker:
+      if (namesUs(radio)) timeAnswer(radio);
+      break;
     case On.Idle:
     case On.Taken:
       timeAnswer(radio);

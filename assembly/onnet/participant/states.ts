@@ -1,15 +1,15 @@
 // The on-network floor participant (6.2.4): one function a state. A trigger without a case is ignored.
 
-import { DenyCause, FieldId, Output, Setting, Start, State } from "../../abi";
+import { DenyCause, FieldId, Output, QueuePurpose, Setting, Start, State } from "../../abi";
 import { Session } from "../../session/session";
 import { On } from "../../session/trigger";
-import { CANCEL_NOTIFICATION } from "../../wire/field";
 import {
   acknowledge,
   awaitAnswer,
   endMedia,
   enter,
   hasDualBit,
+  hasMultiTalkerBit,
   hearGranted,
   hearIdle,
   hearMedia,
@@ -18,6 +18,7 @@ import {
   hearTaken,
   hearTerms,
   isPreemptive,
+  namesUs,
   release,
   releaseFloor,
   request,
@@ -26,16 +27,26 @@ import {
   sendRequest,
   startTalkTime,
   takeFloor,
+  tellTalkerList,
   warningTime,
 } from "./actions";
 
 /** 6.2.4.2 */
 export function startCall(radio: Session, flags: u32): void {
   radio.talkLimit = radio.configuredLimit;
+  radio.audioSsrc = radio.ssrc;
   radio.awaitsTerms = true;
+  radio.isAmbient = (flags & Start.Ambient) != 0;
   if (flags & Start.Granted) takeFloor(radio);
   else if (flags & Start.ImplicitRequest) awaitAnswer(radio);
+  else if (radio.isAmbient) awaitAmbientGrant(radio);
   else enter(radio, State.HasNoPermission);
+}
+
+/** We have asked for nothing, so T101 does not run. Our extension asks once, in case the grant came before the call. */
+function awaitAmbientGrant(radio: Session): void {
+  enter(radio, State.PendingRequest);
+  if (radio.isExtended) sendRequest(radio);
 }
 
 function fail(radio: Session, cause: DenyCause): void {
@@ -74,7 +85,7 @@ function pendingRequest(radio: Session, on: On): void {
       return hearPositionInfo(radio);
     case On.Taken:
       hearTaken(radio);
-      if (!isPreemptive(radio)) fail(radio, DenyCause.FloorTaken);
+      if (!isPreemptive(radio) && !radio.isMultiTalker) fail(radio, DenyCause.FloorTaken);
       return;
     case On.T101:
       return radio.mayRepeat(Setting.T101, Setting.C101) ? sendRequest(radio) : fail(radio, DenyCause.NoAnswer);
@@ -101,6 +112,7 @@ function hasPermission(radio: Session, on: On): void {
     case On.Granted:
       return radio.awaitsTerms ? hearTerms(radio) : acknowledge(radio);
     case On.Taken:
+      if (hasMultiTalkerBit(radio)) return hearTaken(radio);
       if (!hasDualBit(radio)) return;
       if (!radio.dualFloor) radio.tell(Output.Overridden, 1);
       hearTaken(radio);
@@ -128,6 +140,9 @@ function pendingRelease(radio: Session, on: On): void {
       return enter(radio, State.HasNoPermission);
     case On.Granted:
       return acknowledge(radio);
+    case On.ReleaseMultiTalker:
+      if (namesUs(radio)) enter(radio, State.HasNoPermission); // no Floor Idle comes while others talk
+      return;
     case On.PttDown:
       return radio.tell(Output.Denied, DenyCause.StillReleasing);
   }
@@ -167,7 +182,7 @@ function queued(radio: Session, on: On): void {
       hearIdle(radio);
       return fail(radio, DenyCause.Cancelled);
     case On.QueuedRequests:
-      if (radio.message.number(FieldId.QueuedRequestsPurpose) != CANCEL_NOTIFICATION) return;
+      if (radio.message.number(FieldId.QueuedRequestsPurpose) != QueuePurpose.Notification) return;
       acknowledge(radio);
       return fail(radio, DenyCause.Cancelled);
     case On.CancelRequest:
@@ -177,12 +192,13 @@ function queued(radio: Session, on: On): void {
 
 export function handle(radio: Session, on: On, sender: u32): void {
   const state = radio.state;
-  // Media is handled alike in every state, except that a talker hears it only on a dual floor.
+  // Media is handled alike in every state, except that a talker hears it only on a shared floor.
   if (on == On.T103) return endMedia(radio);
   if (on == On.Media) {
-    if (state != State.HasPermission || radio.dualFloor) hearMedia(radio, sender);
+    if (state != State.HasPermission || radio.sharesFloor) hearMedia(radio, sender);
     return;
   }
+  if (on == On.ReleaseMultiTalker) tellTalkerList(radio);
   switch (state) {
     case State.HasNoPermission:
       return hasNoPermission(radio, on);

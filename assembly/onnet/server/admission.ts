@@ -4,20 +4,30 @@ import { CallType, DenyCause } from "../../abi";
 import { CallOutput, CallSetting, CallState, MemberFlag, PolicyOutcome } from "../../server-abi";
 import { Call } from "../call/call";
 import { Claim } from "../call/claim";
+import { Member } from "../call/member";
 import { deny, sendPosition } from "../call/messages";
 import { enterTaken, preempt } from "./general";
+import { asksTooSoon } from "./talk-time";
 
 /** A denied user no longer waits, so any earlier request goes too. */
-function refuse(call: Call, user: Claim, cause: DenyCause): void {
+export function refuse(call: Call, user: Claim, cause: DenyCause): void {
   call.queue.drop(user);
   deny(call, user, cause);
 }
 
-/** Refuses a request that could never be granted, and returns true. */
+/** In a call that goes one way, all but one member are. */
+function isAudience(call: Call, member: Member): bool {
+  if (call.has(CallSetting.AmbientListening)) return !member.is(MemberFlag.ListenedTo);
+  return call.isBroadcast && !member.is(MemberFlag.Initiator);
+}
+
+/** Refuses a request that could not be granted even on an idle floor, and returns true. */
 export function isBarred(call: Call, user: Claim): bool {
   const member = user.member;
-  if (member.is(MemberFlag.ReceiveOnly) || (call.isBroadcast && !member.is(MemberFlag.Initiator))) {
+  if (member.is(MemberFlag.ReceiveOnly) || isAudience(call, member)) {
     refuse(call, user, DenyCause.ReceiveOnly);
+  } else if (asksTooSoon(call, user)) {
+    refuse(call, user, DenyCause.RetryTimerRunning);
   } else if (!user.fitsSeat) {
     call.tell(CallOutput.ReferencesFull, member, 0);
     refuse(call, user, DenyCause.NoResources);
@@ -48,7 +58,7 @@ function isQueuedAlike(call: Call, user: Claim): bool {
 }
 
 /** The standard knows one pre-emptive level. Where the policy has several, a higher one pre-empts a lower. */
-function outranks(user: Claim, other: Claim): bool {
+export function outranks(user: Claim, other: Claim): bool {
   return user.level > other.level || (user.level == other.level && !other.isPreemptive);
 }
 
@@ -77,21 +87,24 @@ function mayPreempt(call: Call, user: Claim): bool {
   return true;
 }
 
+/** Refuses a request that nobody would hear, and returns true. */
+export function isTurnedAwayAlone(call: Call, user: Claim): bool {
+  const member = user.member;
+  if (call.first != call.last || member.is(MemberFlag.NonControlling) || isAudience(call, member)) return false;
+  deny(call, user, DenyCause.OnlyOneParticipant);
+  return true;
+}
+
 /** 6.3.5.3.4, 6.3.4.3.3 */
 export function admitWhileIdle(call: Call, user: Claim): void {
-  const isAlone = call.first == call.last && !user.member.is(MemberFlag.NonControlling);
-  if (isAlone && !(call.isBroadcast && !user.member.is(MemberFlag.Initiator))) {
-    deny(call, user, DenyCause.OnlyOneParticipant);
-  } else if (!isBarred(call, user)) {
-    enterTaken(call, user, false);
-  }
+  if (!isTurnedAwayAlone(call, user) && !isBarred(call, user)) enterTaken(call, user, false);
 }
 
 /** 6.3.5.4.4. A client that negotiated either queueing or a priority gets the third paragraph. */
 export function admitWhileTaken(call: Call, user: Claim): void {
   const cutsIn = call.has(CallSetting.AudioCutIn);
   const negotiated = user.member.is(MemberFlag.Queueing | MemberFlag.Priority);
-  if (!cutsIn && call.isBroadcast) return refuse(call, user, DenyCause.ReceiveOnly); // second paragraph
+  if (!cutsIn && call.isOneWay) return refuse(call, user, DenyCause.ReceiveOnly); // second paragraph
   if (!cutsIn && !negotiated && user.callType == CallType.Normal) return refuse(call, user, DenyCause.FloorTaken); // first
   if (isBarred(call, user)) return; // step 2
   if (!cutsIn && isQueuedAlike(call, user)) return enqueue(call, user); // steps 3 and 4

@@ -7,7 +7,7 @@ import { Call } from "../call/call";
 import { Claim } from "../call/claim";
 import { announceIdle, announceTaken, sendGranted, sendRevoke } from "../call/messages";
 import { Timer } from "../call/settings";
-import { startTalkTime, talkTimeLeft, warn } from "./talk-time";
+import { startRetryTimer, startTalkTime, talkTimeLeft, warn } from "./talk-time";
 
 const DUAL_TIMERS = (1 << Timer.T11) | (1 << Timer.T12) | (1 << Timer.DualWarning);
 
@@ -56,6 +56,7 @@ export function revokeOverrider(call: Call, cause: RevokeCause): void {
   sendRevoke(call, call.overrider, cause);
   call.tell(CallOutput.Revoked, call.overrider.holder, cause);
   restore(call, 0);
+  if (cause == RevokeCause.TalkedTooLong) startRetryTimer(call, call.overrider.member);
   call.dualRevokeCause = cause;
   call.dualRevokes = 1;
   call.startFor(Timer.DualT8, call.setting(CallSetting.T8));

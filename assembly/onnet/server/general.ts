@@ -6,11 +6,11 @@ import { To, forwardMedia, listenersOf } from "../call/audience";
 import { Call } from "../call/call";
 import { Claim } from "../call/claim";
 import { announceIdle, announceTaken, deny, sendGranted, sendPosition, sendRevoke } from "../call/messages";
-import { Timer } from "../call/settings";
+import { LONGEST_TALK, Timer } from "../call/settings";
 import { forgetRevokedOverrider, revokeOverrider, startDual, terminateDual } from "./dual";
-import { startTalkTime, talkTimeLeft, warn } from "./talk-time";
+import { startRetryTimer, startTalkTime, talkTimeLeft, warn } from "./talk-time";
 
-const IDLE_TIMERS = (1 << Timer.T4) | (1 << Timer.T7);
+export const IDLE_TIMERS = (1 << Timer.T4) | (1 << Timer.T7);
 const GRANT_TIMERS = (1 << Timer.T1) | (1 << Timer.T2) | (1 << Timer.Warning) | (1 << Timer.T20);
 const TALKER_TIMERS = GRANT_TIMERS | (1 << Timer.T3) | (1 << Timer.T8) | (1 << Timer.TakenAgain);
 
@@ -18,6 +18,8 @@ const TALKER_TIMERS = GRANT_TIMERS | (1 << Timer.T3) | (1 << Timer.T8) | (1 << T
 export function enterIdle(call: Call): void {
   const queue = call.queue;
   call.stop(TALKER_TIMERS);
+  const talkedTooLong = call.state == CallState.PendingRevoke && call.revokeCause == RevokeCause.TalkedTooLong;
+  if (talkedTooLong && call.talker.holder) startRetryTimer(call, call.talker.member);
   if (call.isDual) return terminateDual(call);
   call.unseat(call.talker);
   forgetRevokedOverrider(call);
@@ -34,7 +36,6 @@ export function enterIdle(call: Call): void {
 
 /** 6.3.4.4.2 */
 export function enterTaken(call: Call, user: Claim, wasQueued: bool): void {
-  const awaitsAcks = call.has(CallSetting.AckRequired);
   call.stop(IDLE_TIMERS);
   call.enter(CallState.Taken);
   call.seat(call.talker, user);
@@ -43,9 +44,15 @@ export function enterTaken(call: Call, user: Claim, wasQueued: bool): void {
   grantAgain(call);
   announceTaken(call, To.Everyone, call.talker);
   call.start(Timer.T1);
-  call.grants = call.takens = 1;
-  if (wasQueued || awaitsAcks) call.start(Timer.T20);
-  if (awaitsAcks) call.startFor(Timer.TakenAgain, call.setting(CallSetting.T20));
+  call.grants = 1;
+  // Neither a queued user nor one who is listened to has a timer that would ask again.
+  if (wasQueued || call.has(CallSetting.AckRequired) || call.has(CallSetting.AmbientListening)) call.start(Timer.T20);
+  repeatTakenUntilAcknowledged(call);
+}
+
+export function repeatTakenUntilAcknowledged(call: Call): void {
+  call.takens = 1;
+  if (call.has(CallSetting.AckRequired)) call.startFor(Timer.TakenAgain, call.setting(CallSetting.T20));
 }
 
 /** 6.3.4.5.2 */
@@ -61,18 +68,27 @@ export function enterPendingRevoke(call: Call, cause: RevokeCause): void {
 
 /** 6.3.4.4.8 */
 export function grantAgain(call: Call): void {
-  sendGranted(call, call.talker, talkTimeLeft(call, Timer.T2));
+  sendGranted(call, call.talker, call.has(CallSetting.AmbientListening) ? LONGEST_TALK : talkTimeLeft(call, Timer.T2));
 }
 
 /** 6.3.4.4.5, 6.3.4.5.3 */
 export function hearTalker(call: Call): void {
-  if (call.state == CallState.Taken) startTalkTime(call, Timer.T2, Timer.Warning);
+  if (call.state == CallState.Taken && !call.has(CallSetting.AmbientListening))
+    startTalkTime(call, Timer.T2, Timer.Warning);
   call.start(Timer.T1);
   call.timers.stop(Timer.T20);
   forwardMedia(call, call.talker.member, listenersOf(call, call.talker));
 }
 
-function dismiss(call: Call, index: i32, cause: DenyCause): void {
+/** The talker turns out to use another SSRC. Some listeners play only the one that a Floor Taken has named. */
+export function rename(call: Call, seat: Claim, ssrc: u32): void {
+  call.tell(CallOutput.TalkerFinished, seat.holder, seat.audioSsrc);
+  seat.audioSsrc = ssrc;
+  call.tell(CallOutput.Talker, seat.holder, ssrc);
+  announceTaken(call, listenersOf(call, seat), seat);
+}
+
+export function dismiss(call: Call, index: i32, cause: DenyCause): void {
   deny(call, call.queue.at(index), cause);
   call.queue.remove(index);
 }
@@ -121,7 +137,7 @@ export function expireGeneral(call: Call, timer: Timer): void {
       return call.start(Timer.T20);
     case Timer.TakenAgain:
       if (call.takens++ >= call.setting(CallSetting.C20)) return;
-      announceTaken(call, To.Everyone | To.IfUnacknowledged, call.talker);
+      announceTaken(call, To.Everyone | To.IfUnacknowledged, call.newestTalker);
       return call.startFor(Timer.TakenAgain, call.setting(CallSetting.T20));
 
     // 'G: pending Floor Revoke' (6.3.4.5), with the talker's 'U: pending Floor Revoke' (6.3.5.6)

@@ -4,18 +4,20 @@
 // each user behind a non-controlling function has a state of its own. What the general machine says is sent as it is.
 
 import { FieldId, MessageType, RevokeCause } from "../../abi";
-import { CallOutput, CallSetting, CallState, MemberFlag } from "../../server-abi";
-import { listenersOf, sourceOf } from "../call/audience";
+import { CallSetting, CallState, MemberFlag } from "../../server-abi";
+import { sourceOf } from "../call/audience";
 import { Call } from "../call/call";
 import { Claim } from "../call/claim";
 import { silence } from "../call/intruders";
 import { Member } from "../call/member";
-import { acknowledgedType, announceTaken, sendAck, sendFloorState, sendPosition } from "../call/messages";
+import { acknowledgedType, sendAck, sendFloorState, sendPosition } from "../call/messages";
 import { Timer } from "../call/settings";
 import { sameBytes } from "../../wire/bytes";
 import { admitWhileIdle, admitWhileInitialising, admitWhileTaken, reconsiderQueue } from "./admission";
+import { hearCancellation } from "./cancellation";
 import { endDual, forgetRevokedOverrider, grantOverriderAgain, hearOverrider, revokeOverrider } from "./dual";
-import { enterIdle, enterPendingRevoke, grantAgain, hearTalker } from "./general";
+import { enterIdle, enterPendingRevoke, grantAgain, hearTalker, rename } from "./general";
+import { admitToSeat, hearSeated, hearSeatedMedia, revokeOne } from "./multi-talker";
 
 function withdraw(call: Call, user: Claim): void {
   call.queue.drop(user);
@@ -86,6 +88,13 @@ function isNamed(call: Call, talker: Claim): bool {
 }
 
 function hearRevokeRequest(call: Call): void {
+  const seats = call.seats;
+  if (seats) {
+    for (let index = 0; index < seats.length; index++) {
+      if (isNamed(call, seats.at(index).user)) revokeOne(call, seats.at(index), RevokeCause.ByAnotherClient);
+    }
+    return;
+  }
   if (call.isDual && isNamed(call, call.overrider)) revokeOverrider(call, RevokeCause.ByAnotherClient);
   if (call.state == CallState.Taken && isNamed(call, call.talker))
     enterPendingRevoke(call, RevokeCause.ByAnotherClient);
@@ -101,9 +110,17 @@ export function hearMessage(call: Call): void {
   if (type == MessageType.Request) call.server.policy.judge(user, call.setting(CallSetting.CallKind));
   if (type == MessageType.Ack && acknowledgedType(call) == member.awaited) member.awaited = MessageType.None;
   if (type == MessageType.RevokeRequest && member.is(MemberFlag.Authorised)) return hearRevokeRequest(call);
+  if (type == MessageType.QueuedRequests) return hearCancellation(call, user);
   if (type == MessageType.Release) {
     if (call.message.ackRequired) sendAck(call, user, type);
     member.hasReleased = true;
+  }
+
+  const seats = call.seats;
+  if (seats && call.state != CallState.Initialising) {
+    const seat = seats.heldBy(member);
+    if (seat) return hearSeated(call, seats, seat, type);
+    if (type == MessageType.Request) return admitToSeat(call, seats, user);
   }
 
   const overrides = call.overrider.isSameUser(user);
@@ -116,16 +133,10 @@ export function hearMessage(call: Call): void {
   else notPermittedAndTaken(call, user, type);
 }
 
-/** The talker turns out to use another SSRC. Some listeners play only the one that a Floor Taken has named. */
-function rename(call: Call, seat: Claim, ssrc: u32): void {
-  call.tell(CallOutput.TalkerFinished, seat.holder, seat.audioSsrc);
-  seat.audioSsrc = ssrc;
-  call.tell(CallOutput.Talker, seat.holder, ssrc);
-  announceTaken(call, listenersOf(call, seat), seat);
-}
-
 /** Returns whether the packet is forwarded. */
 export function hearMedia(call: Call, member: Member, ssrc: u32): bool {
+  const seats = call.seats;
+  if (seats && hearSeatedMedia(call, seats, member, ssrc)) return true;
   const source = sourceOf(call, member, ssrc);
   if (source && source.audioSsrc != ssrc && !member.is(MemberFlag.NonControlling)) rename(call, source, ssrc);
   if (source == call.talker) {
@@ -133,7 +144,7 @@ export function hearMedia(call: Call, member: Member, ssrc: u32): bool {
     hearTalker(call);
   } else if (source) {
     hearOverrider(call);
-  } else if (call.talker.holder || call.has(CallSetting.RevokeIdleMedia) || member.hasReleased) {
+  } else if (call.newestTalker.holder || call.has(CallSetting.RevokeIdleMedia) || member.hasReleased) {
     silence(call, member, RevokeCause.NoPermission); // 6.3.5.3.8, 6.3.5.4.6
   }
   return source != null;

@@ -1,6 +1,8 @@
-import type { CallTypeName } from "../../core/radio-config.js";
+import { ServerLimit } from "../../../assembly/server-abi.js";
+import { CALL_TYPE_NAMES, type CallTypeName } from "../../core/radio-config.js";
 import type { Playout } from "../../media/playout.js";
 import type { RtpPacket } from "../../media/rtp.js";
+import type { Talker } from "../display/status.js";
 import type { CallEvent } from "../events.js";
 
 /** Longer than the gaps of discontinuous transmission. A talker who is quiet for longer keeps nobody else unheard. */
@@ -8,12 +10,13 @@ const QUIET_MS = 500;
 
 /** The speech that one call brings in. It reaches the playout only while the call has the ear. */
 export class Reception {
-  /** Of the talker who was announced last. */
+  /** Of the talker who was announced last; in a multi-talker group, the most urgent of all. */
   callType: CallTypeName = "normal";
   private hasEar = false;
   /** Those whom the core lets through. */
   private audible: number[] = [];
   private talker: number | undefined;
+  private mostAtOnce = 2;
   private heardAt = -Infinity;
 
   constructor(readonly playout: Playout) {}
@@ -31,8 +34,19 @@ export class Reception {
     return this.audible.length > 0 && now - this.heardAt < QUIET_MS;
   }
 
-  follow(event: CallEvent, now: number): void {
-    if (event.event === "talker") {
+  /** `talkers` are those who talk after the event. */
+  follow(event: CallEvent, talkers: Talker[], now: number): void {
+    if ("multiTalker" in event) {
+      this.mostAtOnce = ServerLimit.Talkers;
+      this.talker = talkers.at(-1)?.ssrc;
+      this.callType = CALL_TYPE_NAMES.findLast((type) => talkers.some(({ callType }) => callType === type)) ?? "normal";
+      if (event.event === "talker-finished")
+        this.play(
+          this.audible.filter((ssrc) => ssrc !== event.ssrc),
+          now,
+        );
+    } else if (event.event === "talker") {
+      this.mostAtOnce = 2;
       if (event.ssrc !== this.talker) this.callType = "normal";
       this.talker = event.ssrc;
     } else if (event.event === "talker-call-type") {
@@ -49,8 +63,9 @@ export class Reception {
   /** The playout sets a muted packet aside, and plays it only if it narrowly overtook its sender's grant. */
   receive(packet: RtpPacket, muted: boolean, now: number): void {
     if (!muted) this.heardAt = now;
-    // On a dual floor the core names one talker, and lets the other through as well.
-    if (!muted && !this.audible.includes(packet.ssrc)) this.play([...this.audible.slice(-1), packet.ssrc], now);
+    // On a shared floor the core names one talker, and lets the others through as well.
+    if (!muted && !this.audible.includes(packet.ssrc))
+      this.play([...this.audible.slice(1 - this.mostAtOnce), packet.ssrc], now);
     this.playout.receive(packet, now);
   }
 

@@ -1,12 +1,15 @@
+import { InputError } from "../../core/errors.js";
 import { type CallTypeName, randomSsrc } from "../../core/radio-config.js";
 import type { RadioEvent, RadioState } from "../../core/radio-events.js";
 import type { RadioInput } from "../../core/radio-inputs.js";
+import { checkAmbientListening } from "../../core/radio-services.js";
 import type { Outcome } from "../../core/radio.js";
 import { isKeepAlive } from "../../media/keep-alive.js";
+import { FRAME_MS } from "../../media/pcm.js";
 import { readRtp } from "../../media/rtp.js";
 import type { RtpSender } from "../../media/sender.js";
 import type { Traffic } from "../../net/link.js";
-import type { Audience } from "../audio/mouth.js";
+import { type Audience, wantsFloor } from "../audio/mouth.js";
 import type { Reception } from "../audio/reception.js";
 import type { Clock } from "../clock.js";
 import { CallBoard } from "../display/call-board.js";
@@ -30,11 +33,17 @@ export interface CallHost {
   handled(outcome: Outcome): void;
 }
 
+/** The events that are not hidden during ambient listening. */
+const ABOUT_SPEECH: CallEvent["event"][] = ["play", "talker", "talker-finished"];
+
 /** One session of the core, joined to speech and packets in clear. It has no device or socket of its own. */
 export class Call implements Audience {
   readonly board = new CallBoard();
   mode: Mode = "off-network";
   hasJoined = false;
+  /** The server listens to this radio. The call then tells the user nothing, and looks idle. */
+  isAmbient = false;
+  private wantsPause = false;
   /** Ours, unless a server has chosen another. */
   private ownSsrc: number;
   private speechSsrc: number;
@@ -48,8 +57,17 @@ export class Call implements Audience {
     this.ownSsrc = this.speechSsrc = parts.floor.radio.ssrc;
   }
 
+  /** As the user sees it. */
   get state(): RadioState {
+    return this.isAmbient ? "has-no-permission" : this.floorState;
+  }
+
+  get floorState(): RadioState {
     return this.parts.floor.radio.state;
+  }
+
+  get isPaused(): boolean {
+    return this.wantsPause && this.mode === "on-network";
   }
 
   /** In floor messages. */
@@ -85,8 +103,10 @@ export class Call implements Audience {
     const first = isAsSetUp ? { originator: setup.originator, ...agreed } : undefined;
     this.mode = mode;
     this.hasJoined = true;
+    this.isAmbient = false;
     if (this.nextCallType) this.setCallType(this.nextCallType);
     const ssrc = agreed?.sendSsrc ?? this.ownSsrc;
+    if (this.isPaused) this.setPaused(true);
     if (ssrc !== this.ssrc) this.input({ in: "ssrc", ssrc });
     this.speechSsrc = first?.audioSsrc ?? this.ownSsrc;
     const flags = { originator: first?.originator, implicitRequest: first?.implicitRequest, granted: first?.granted };
@@ -98,6 +118,39 @@ export class Call implements Audience {
     if (this.hasJoined) this.input({ in: "call-type", callType });
   }
 
+  setPaused(paused: boolean): void {
+    this.wantsPause = paused;
+    this.input({ in: "media-flow", paused });
+  }
+
+  /** Throws an InputError if the radio may not be listened to just now. */
+  checkAmbient(): void {
+    checkAmbientListening(this.parts.setup.radio, this.hasJoined && this.mode === "on-network");
+    if (!this.maySend) throw new InputError("the session description does not let this radio talk");
+    if (this.state !== "has-no-permission") throw new InputError("ambient listening cannot start during a turn");
+  }
+
+  /** Call `checkAmbient` first. */
+  startAmbient(): void {
+    if (this.isAmbient) return;
+    this.isAmbient = true;
+    this.input({ in: "call-release" });
+    this.input({ in: "call-start", onNetwork: true, ambient: true });
+  }
+
+  endAmbient(): void {
+    if (!this.isAmbient) return;
+    this.withdraw();
+    this.isAmbient = false;
+  }
+
+  /** Takes each frame of the microphone. */
+  overhear(frame: Int16Array, now: number): void {
+    if (!this.isAmbient || this.floorState !== "has-permission") return;
+    const datagram = this.sender.send(frame, now - FRAME_MS);
+    if (datagram && !this.input({ in: "media-sent" }).muted) this.sendSpeech(datagram);
+  }
+
   withdraw(): void {
     this.input({ in: "ptt-up" });
     this.input({ in: "cancel-request" });
@@ -105,6 +158,8 @@ export class Call implements Audience {
 
   leave(): void {
     if (!this.hasJoined) return;
+    // A server that keeps us as a member would otherwise leave our next run deaf.
+    if (this.isPaused) this.input({ in: "media-flow", paused: false });
     this.withdraw();
     this.hasJoined = false;
     this.input({ in: "call-release" });
@@ -113,7 +168,9 @@ export class Call implements Audience {
   input(input: RadioInput): Outcome {
     const outcome = this.parts.floor.handle(input);
     for (const event of outcome.events) this.act(event);
-    this.host.handled(outcome);
+    if (!this.isAmbient) this.host.handled(outcome);
+    else if (!wantsFloor(this.floorState)) this.sender.abort();
+    if (this.floorState === "has-no-permission") this.isAmbient = false;
     if (outcome.events.some(({ event }) => event === "ssrc-collision")) {
       this.speechSsrc = this.ownSsrc = randomSsrc();
       this.input({ in: "ssrc", ssrc: this.ownSsrc });
@@ -144,7 +201,9 @@ export class Call implements Audience {
     if (event.event === "dropped") return this.host.drop(event.fault);
     if (event.event === "audio-ssrc") this.speechSsrc = event.ssrc;
     const now = this.parts.clock.now();
-    this.reception.follow(event, now);
-    this.host.tell(this.board.follow(event, Math.floor(now)));
+    if (this.isAmbient && !ABOUT_SPEECH.includes(event.event)) return;
+    const told = this.board.follow(event, Math.floor(now));
+    this.reception.follow(event, this.board.talkers, now);
+    this.host.tell(told);
   }
 }

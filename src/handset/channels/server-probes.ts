@@ -51,7 +51,7 @@ export function watchServer({ setup, core, clock }: ProbeParts, side: Side): Ser
     holder: () => ({ userId: setup.radio.userId, ssrcs: side.call()?.ssrcs ?? [] }),
     takesSpeech: () => side.connection?.farFault === undefined,
     alert: side.alert,
-    state: () => side.call()?.state,
+    state: () => side.call()?.floorState,
     hearsTalker: () => side.call()?.reception.hearsSpeech(clock.now()) ?? false,
     hasFallback: side.hasFallback,
     send: (probe) => (probe === "idle" ? send("Floor Release", true) : send("Floor Request")),

@@ -37,6 +37,8 @@ const ABOUT_OTHERS: CallEvent["event"][] = [
   "inactive",
   "audio-ssrc",
   "ssrc-collision",
+  "cancel-result",
+  "media-flow",
 ];
 
 const GIVEN_UP = "the request to talk was given up, in favour of another channel";
@@ -76,6 +78,7 @@ export class Switchboard {
       ...call.board.ownTurn(Math.floor(this.host.now())),
       ...(channels && { channels }),
       ...(this.channelOf(call).isServerSilent && { isServerSilent: true }),
+      ...(selected.call.isPaused && { paused: true }),
     };
   }
 

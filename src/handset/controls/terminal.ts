@@ -10,6 +10,9 @@ const COMMANDS = [
   "down", "up", "emergency", "normal", "accept", "cancel", "position", "on-network", "off-network", "auto",
   "next", "quit",
 ] as const;
+/** Only from a pipe. The words after one keep their case. */
+const ORDERS = ["pause", "resume", "ambient", "ambient-end", "clear-queue", "location"] as const;
+export type TerminalOrder = (typeof ORDERS)[number];
 export type TerminalCommand = (typeof COMMANDS)[number];
 
 export interface TerminalListener {
@@ -17,6 +20,7 @@ export interface TerminalListener {
   command(command: TerminalCommand): void;
   /** A channel's name, or its place in the list. */
   select(channel: string): void;
+  order?(order: TerminalOrder, words: string[]): void;
   /** A line was not a command. Reading goes on. */
   mistake(message: string): void;
   /** The input has ended or failed, and is closed. If the button was down, "up" has been reported. */
@@ -111,10 +115,16 @@ class TerminalReader implements Terminal {
       const word = text.replace(/#.*/s, "").trim().toLowerCase();
       const command = COMMANDS.find((known) => known === word);
       const channel = /^channel\s+(.+)/s.exec(word)?.[1];
+      const [first = "", ...rest] = text.replace(/#.*/s, "").trim().split(/\s+/);
+      const order = ORDERS.find((known) => known === first.toLowerCase());
       if (command) this.act(command);
+      else if (order) this.listener.order?.(order, rest);
       else if (channel) this.listener.select(channel);
       else if (word) {
-        const meant = nearest(word.split(/\s/)[0] ?? "", [...COMMANDS, "channel"]).replace("channel", "channel NAME");
+        const meant = nearest(word.split(/\s/)[0] ?? "", [...COMMANDS, "channel", ...ORDERS]).replace(
+          "channel",
+          "channel NAME",
+        );
         this.listener.mistake(`standard input:${number}: unknown command; did you mean "${meant}"?`);
       }
       if (this.closed) return;

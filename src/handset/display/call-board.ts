@@ -1,3 +1,4 @@
+import { isSameTalker } from "../../core/talker-list.js";
 import type { CallEvent } from "../events.js";
 import type { HandsetStatus, Talker } from "./status.js";
 
@@ -30,20 +31,26 @@ export class CallBoard {
         this.queuePosition = undefined;
         break;
       case "talker-finished":
-        this.talkers = this.talkersBut(event.ssrc);
+        this.talkers = event.multiTalker
+          ? this.talkers.filter((talker) => !isSameTalker(talker, event))
+          : this.talkersBut(event.ssrc);
         break;
       case "talker": {
-        const talker = this.named(event.ssrc, event.userId);
-        const known = this.talkers.find(({ ssrc }) => ssrc === event.ssrc);
-        this.talkers = [...this.talkersBut(event.ssrc).slice(-1), { ...known, ...talker }];
+        const { functionalAlias, location, multiTalker } = event;
+        const details = { ...(functionalAlias && { functionalAlias }), ...(location && { location }) };
+        const talker = { ...this.named(event.ssrc, event.userId), ...details };
+        const known = multiTalker ? undefined : this.talkers.find(({ ssrc }) => ssrc === event.ssrc);
+        const others = multiTalker ? this.talkers : this.talkersBut(event.ssrc).slice(-1);
+        this.talkers = [...others, { ...known, ...talker }];
         return { ...event, ...talker };
       }
       case "talker-call-type": {
         const last = this.talkers.at(-1);
         if (!last) break;
         const talker = this.named(last.ssrc, event.userId ?? last.userId);
-        const urgency = event.callType === "normal" ? {} : { callType: event.callType };
-        this.talkers = [...this.talkersBut(last.ssrc), { ...talker, ...urgency }];
+        const changed = { ...last, ...talker, callType: event.callType } as Talker;
+        if (event.callType === "normal") delete changed.callType;
+        this.talkers = [...this.talkers.slice(0, -1), changed];
         return talker.userId === undefined ? event : { ...event, userId: talker.userId };
       }
     }

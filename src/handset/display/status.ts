@@ -1,11 +1,8 @@
 import type { CallTypeName } from "../../core/radio-config.js";
-import type { RadioState } from "../../core/radio-events.js";
+import type { RadioState, TalkerDetails } from "../../core/radio-events.js";
 import type { Loss, Mode } from "../events.js";
 
-export interface Talker {
-  ssrc: number;
-  /** It comes from the wire. */
-  userId?: string;
+export interface Talker extends TalkerDetails {
   /** There only for an emergency or imminent peril. */
   callType?: CallTypeName;
 }
@@ -15,7 +12,7 @@ export interface HandsetStatus {
   mode: Mode;
   state: RadioState;
   callType: CallTypeName;
-  /** The others who talk: two on a dual floor. */
+  /** The others who talk: two on a dual floor, or more in a multi-talker group. */
   talkers: Talker[];
   /** While queued, if the arbitrator has told it. */
   queuePosition?: number;
@@ -25,6 +22,8 @@ export interface HandsetStatus {
   channels?: { selected: string; talking: string; hearing: string };
   /** There only while a server has never answered, though it does not count as lost. */
   isServerSilent?: true;
+  /** There only while the server is asked to send no speech on the selected channel. */
+  paused?: true;
   /** There only while something does not work. */
   lost?: Loss[];
 }

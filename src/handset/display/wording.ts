@@ -25,7 +25,10 @@ const DROP_HINTS: Record<string, string> = {
 };
 
 const seconds = (ms: number): string => `${Math.ceil(ms / 1000)} s`;
-const nameOf = ({ ssrc, userId }: Talker): string => userId ?? (ssrc ? `SSRC ${ssrc}` : "someone");
+const nameOf = ({ ssrc, userId, functionalAlias }: Talker): string =>
+  `${userId ?? (ssrc ? `SSRC ${ssrc}` : "someone")}${functionalAlias ? ` as ${functionalAlias}` : ""}`;
+const placeOf = ({ location }: Talker): string =>
+  location && "latitude" in location ? `, at ${location.latitude} ${location.longitude}` : "";
 const withUrgency = (talker: Talker): string =>
   talker.callType ? `${talker.callType.toUpperCase()} ${nameOf(talker)}` : nameOf(talker);
 const partName = (part: string): string => part.replace(/[A-Z]/g, (capital) => ` ${capital.toLowerCase()}`);
@@ -76,12 +79,17 @@ function wordsFor(event: HandsetEvent): string | undefined {
     case "grant-offered":
       return `your turn: press within ${seconds(event.timeLeft)}`;
     case "talker":
-      return `${nameOf(event)} has the floor`;
+      return `${nameOf(event)} has the floor${placeOf(event)}`;
     case "talker-call-type":
       if (event.callType === "normal") return "the talker's call is normal again";
       return `${event.callType.toUpperCase()} call from ${event.userId ?? "the talker"}`;
     case "talker-finished":
-      return "the talker has finished";
+      return `${event.multiTalker ? nameOf(event) : "the talker"} has finished`;
+    case "cancel-result":
+      return `clearing the queue: ${event.reason}`;
+    case "media-flow":
+      if (!event.confirmed) return `the server did not confirm that speech is ${event.paused ? "paused" : "resumed"}`;
+      return event.paused ? "speech is PAUSED" : "speech is resumed";
     case "overridden":
       return event.mayContinue ? "overridden, but you may go on" : "overridden";
     case "time-warning":
@@ -128,6 +136,7 @@ export function describeStatus(status: HandsetStatus): string {
     isOffered ? "YOUR TURN" : !isIdle ? STATES[state] : talkers.length > 0 ? "listening" : "idle",
     lost && describeLosses(lost),
     status.isServerSilent && "no answer from the server yet",
+    status.paused && "PAUSED",
     queuePosition !== undefined && `position ${queuePosition}`,
     timeLeft !== undefined && `${seconds(timeLeft)} left`,
     callType !== "normal" && callType.toUpperCase(),

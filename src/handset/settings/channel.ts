@@ -23,7 +23,7 @@ import { type FloorParameters, fmtpWarnings, parseFmtp } from "../../sdp/fmtp.js
 import { MODE_CHOICES, type ModeChoice } from "../events.js";
 
 /** docs/handset.md gives the defaults. An address is "HOST:PORT", or "HOST:PORT/FLOORPORT". */
-export interface ChannelConfig extends Omit<RadioConfig, "userId" | "callType"> {
+export interface ChannelConfig extends Omit<RadioConfig, "userId" | "callType" | "location" | "allowAmbientListening"> {
   group?: string;
   peers?: string[];
   server?: string;
@@ -79,6 +79,7 @@ const { ssrc, priority, callKind, queueCapacity, preemptivePriority, timers, cou
 
 export const channelShape = {
   ...{ ssrc, priority, callKind, queueCapacity, preemptivePriority, timers, counters, standard },
+  functionalAlias: radioShape.functionalAlias,
   group: optional(destination(true)),
   peers: withDefault(list(destination(false), MOST_PEERS), []),
   server: optional(destination(false)),

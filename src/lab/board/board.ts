@@ -6,8 +6,8 @@ import { InputError } from "../../core/errors.js";
 import { faultOf } from "../../core/faults.js";
 import { fromText } from "../../core/fields.js";
 import { CALL_TYPES, type RadioConfig, checkRadioConfig, settingsOf } from "../../core/radio-config.js";
-import { type RadioEvent, eventOf } from "../../core/radio-events.js";
-import { type RadioInput, inputNumbers } from "../../core/radio-inputs.js";
+import { type ModuleEvent, type RadioEvent, eventOf } from "../../core/radio-events.js";
+import { type ModuleInput, inputNumbers } from "../../core/radio-inputs.js";
 import { integer, uint32 } from "../../core/schema.js";
 import type { Frame } from "./framing.js";
 import { BoardLink, type Details } from "./link.js";
@@ -37,6 +37,8 @@ export type Report = Record<Exclude<keyof typeof ReportWord, "Count">, number>;
 export interface BoardEvents {
   /** All that the core tells its host, with the board's time. A `send` is a datagram for the floor control port. */
   event: [event: RadioEvent, time: number];
+  /** The same, and also what only RadioServices can read. */
+  output: [event: ModuleEvent];
   /** For the network. */
   rtp: [packet: Uint8Array];
   /** An RTP packet for the loudspeaker. */
@@ -78,10 +80,10 @@ export class Board extends EventEmitter<BoardEvents> {
   }
 
   /** Resolves once the input's events have been emitted. */
-  async input(input: RadioInput): Promise<void> {
+  async input(input: ModuleInput): Promise<void> {
     if (input.in === "datagram") {
       const { code, time } = await this.command(Command.Datagram, { payload: input.datagram });
-      if (code < 0) this.emit("event", { event: "dropped", fault: faultOf(code) }, time);
+      if (code < 0) this.tell({ event: "dropped", fault: faultOf(code) }, time);
     } else if (input.in === "ssrc") {
       const value = uint32(input.ssrc, "ssrc");
       await Promise.all([this.input({ in: "tick" }), this.command(Command.Set, { code: Setting.Ssrc, value })]);
@@ -163,11 +165,16 @@ export class Board extends EventEmitter<BoardEvents> {
     this.emit("transmit", on);
   }
 
+  private tell(event: ModuleEvent, time: number): void {
+    this.emit("output", event);
+    if (event.event !== "talker-list") this.emit("event", event, time);
+  }
+
   private hear({ type, code, time, value, payload }: Frame): unknown {
     switch (type) {
       case Notice.Output: {
-        const event: RadioEvent | undefined = eventOf(code, value, payload);
-        return event && this.emit("event", event, time);
+        const event: ModuleEvent | undefined = eventOf(code, value, payload);
+        return event && this.tell(event, time);
       }
       case Notice.Rtp:
         return this.emit("rtp", payload);

@@ -3,9 +3,10 @@
 import { readFile } from "node:fs/promises";
 import { crc32 } from "node:zlib";
 import { InputError } from "../../core/errors.js";
-import type { RadioConfig } from "../../core/radio-config.js";
-import type { RadioEvent } from "../../core/radio-events.js";
+import { checkRadioConfig } from "../../core/radio-config.js";
+import type { ModuleEvent } from "../../core/radio-events.js";
 import type { RadioInput } from "../../core/radio-inputs.js";
+import { RadioServices } from "../../core/radio-services.js";
 import { oneOf, withDefault } from "../../core/schema.js";
 import { builtFile, loadRadioCore } from "../../modules.js";
 import type { TargetPlayer, TraceOutput } from "../trace/lines.js";
@@ -33,20 +34,24 @@ export async function startTestBoard(options?: EmulatorOptions): Promise<Emulate
 /** One board can play any number of traces, one after another. */
 export async function boardPlayer(board: Board, { role, ...config }: Record<string, unknown>): Promise<TargetPlayer> {
   checkRole(role, "on the firmware, role");
-  const core = await loadRadioCore(); // only to turn a trace's messages into datagrams and back
+  const core = await loadRadioCore(); // only for its codec
   let now = 0;
   let deadline = Infinity;
   board.time = 0;
-  await board.configure(config as unknown as RadioConfig);
+  const checked = checkRadioConfig(config, "");
+  const services = new RadioServices(core, checked);
+  await board.configure(checked);
 
   async function give(t: number, input: RadioInput): Promise<TraceOutput[]> {
-    const events: RadioEvent[] = [];
-    const collect = (event: RadioEvent): number => events.push(event);
+    const events: ModuleEvent[] = [];
+    const collect = (event: ModuleEvent): number => events.push(event);
     board.time = Math.floor(t);
-    board.on("event", collect);
-    await board.input(input).finally(() => board.off("event", collect));
-    deadline = board.time + (board.wait ?? Infinity);
-    return outputLines(core, t, events);
+    const share = services.prepare(input);
+    board.on("output", collect);
+    await board.input(share).finally(() => board.off("output", collect));
+    const completed = services.complete(board.time, input, events);
+    deadline = Math.min(board.time + (board.wait ?? Infinity), services.deadline);
+    return outputLines(core, t, completed);
   }
 
   return {

@@ -3,6 +3,7 @@
 import { FieldId } from "../../../assembly/abi.js";
 import { type FloorMessage, messageType } from "../../core/codec.js";
 import type { FloorField } from "../../core/fields.js";
+import { hex } from "../../core/hex.js";
 import {
   type Checked,
   boolean,
@@ -17,6 +18,7 @@ import {
 } from "../../core/schema.js";
 
 const identity = text(0, 255);
+const place = { locationType: uint8, location: withDefault(hex(254), "") };
 
 export const flatMessage = record({
   type: messageType,
@@ -42,6 +44,14 @@ export const flatMessage = record({
   queuedUsers: optional(list(identity, 255)),
   responseState: optional(uint16),
   revokeUserId: optional(identity),
+  grantedUsers: optional(list(identity, 255)),
+  ssrcs: optional(list(uint32, 255)),
+  functionalAlias: optional(identity),
+  functionalAliases: optional(list(identity, 255)),
+  locationType: optional(uint8),
+  location: optional(hex(254)),
+  locations: optional(list(record(place), 255)),
+  mediaFlow: optional(boolean),
   queue: optional(
     list(
       record({ ssrc: uint32, userId: identity, position: withDefault(uint8, 0), priority: withDefault(uint8, 0) }),
@@ -76,16 +86,32 @@ const PLAIN_FIELDS = [
   ["responseState", FieldId.ResponseState],
   ["revokeUserId", FieldId.RevokeRequestUserId],
   ["floorIndicator", FieldId.FloorIndicator],
+  ["grantedUsers", FieldId.GrantedUsers],
+  ["ssrcs", FieldId.Ssrcs],
+  ["functionalAlias", FieldId.FunctionalAlias],
+  ["functionalAliases", FieldId.FunctionalAliases],
+  ["locations", FieldId.Locations],
+  ["mediaFlow", FieldId.MediaFlow],
 ] as const;
 
 export function unflatten(flat: FlatMessage): FloorMessage {
-  const { rejectCause, rejectPhrase, queuePosition, queuePriority, trackInfo, queue = [] } = flat;
+  const {
+    rejectCause,
+    rejectPhrase,
+    queuePosition,
+    queuePriority,
+    trackInfo,
+    locationType,
+    location,
+    queue = [],
+  } = flat;
   const ssrc = flat.grantedSsrc ?? flat.queuedSsrc;
   const fields: FloorField[] = [];
   if (rejectCause !== undefined) fields.push({ id: FieldId.RejectCause, rejectCause, rejectPhrase });
   if (ssrc !== undefined) fields.push({ id: FieldId.Ssrc, ssrc });
   for (const [key, id] of PLAIN_FIELDS) if (flat[key] !== undefined) fields.push({ id, [key]: flat[key] });
   if (queuePosition !== undefined) fields.push({ id: FieldId.QueueInfo, queuePosition, queuePriority });
+  if (locationType !== undefined) fields.push({ id: FieldId.Location, locationType, location });
   if (trackInfo) fields.push({ id: FieldId.TrackInfo, ...trackInfo });
   if (queue.length) fields.push({ id: FieldId.QueueSize, queueSize: queue.length });
   for (const entry of queue) {
@@ -98,7 +124,7 @@ export function unflatten(flat: FlatMessage): FloorMessage {
   return { type: flat.type, ackRequired: flat.ackRequired ?? false, ssrc: flat.ssrc, fields };
 }
 
-/** Fields that a flat message has no key for are left out. */
+/** Fields that a flat message has no key for are left out, and so is a Location that tells nothing. */
 export function flatten({ type, ackRequired, ssrc, fields }: FloorMessage): FlatMessage {
   const flat: FlatMessage = { type, ssrc, ...(ackRequired ? { ackRequired } : {}) };
   let entry: FloorField | undefined;
@@ -119,6 +145,9 @@ export function flatten({ type, ackRequired, ssrc, fields }: FloorMessage): Flat
     } else if (field.rejectCause !== undefined) {
       flat.rejectCause = field.rejectCause;
       if (field.rejectPhrase) flat.rejectPhrase = field.rejectPhrase;
+    } else if (field.locationType) {
+      flat.locationType = field.locationType;
+      flat.location = field.location;
     } else if (field.queuePosition !== undefined) {
       flat.queuePosition = field.queuePosition;
       flat.queuePriority = field.queuePriority;

@@ -5,7 +5,7 @@ import { LARGEST_DATAGRAM } from "../../core/instance.js";
 import { type RadioConfig, callType } from "../../core/radio-config.js";
 import type { RadioCore } from "../../core/radio-core.js";
 import type { RadioEvent } from "../../core/radio-events.js";
-import { INPUT_NAMES, type RadioInput } from "../../core/radio-inputs.js";
+import { INPUT_NAMES, type RadioInput, SERVICE_INPUTS } from "../../core/radio-inputs.js";
 import { type Check, boolean, decimal, object, oneOf, optional, record, uint32 } from "../../core/schema.js";
 import { flatMessage, flatten, unflatten } from "./flat.js";
 import type { TraceInput, TraceOutput, TracePlayer } from "./lines.js";
@@ -13,10 +13,11 @@ import type { TraceInput, TraceOutput, TracePlayer } from "./lines.js";
 const flag = optional(boolean);
 const inputName = oneOf([...INPUT_NAMES, "message", "end"]);
 const DETAILS: Record<string, Check<object>> = {
-  "call-start": record({ originator: flag, onNetwork: flag, implicitRequest: flag, granted: flag }),
+  "call-start": record({ originator: flag, onNetwork: flag, implicitRequest: flag, granted: flag, ambient: flag }),
   "call-type": record({ callType }),
   media: record({ ssrc: uint32 }),
   ssrc: record({ ssrc: uint32 }),
+  ...SERVICE_INPUTS,
 };
 const messageDetails = record({ message: flatMessage });
 const datagramDetails = record({ hex: hex(LARGEST_DATAGRAM) });

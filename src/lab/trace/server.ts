@@ -18,8 +18,8 @@ const DEFAULTS = { revokeIdleMedia: false, queueCapacity: Limit.QueueCapacity, m
 /** T4 repeats for as long as nothing happens, so a longer gap would take long to play. */
 const LONGEST_GAP = 2 ** 31;
 
-const { affiliated, required, temporaryGroup } = COMMAND_SHAPES["call-start"];
-const checkConfig = record({ ...serverShape, affiliated, required, temporaryGroup });
+const { affiliated, required, temporaryGroup, ambientListening } = COMMAND_SHAPES["call-start"];
+const checkConfig = record({ ...serverShape, affiliated, required, temporaryGroup, ambientListening });
 const commands = ["join", "update", "leave", "cancel", "revoke", "proceed", "call-type", "call-releasing"];
 const inputName = oneOf([...commands, "message", "datagram", "media", "tick", "end"]);
 const fmtpText = optional(text(0, 8192));
@@ -36,9 +36,9 @@ function outputLines(core: ServerCore, t: number, events: ServerEvent[]): TraceO
 }
 
 export function serverPlayer(core: ServerCore, config: unknown): TracePlayer {
-  const { affiliated, required, temporaryGroup, ...settings } = checkConfig(config, "");
+  const { affiliated, required, temporaryGroup, ambientListening, ...settings } = checkConfig(config, "");
   const server = core.createServer({ ...DEFAULTS, ...settings });
-  server.handle(0, { in: "call-start", call, affiliated, required, temporaryGroup });
+  server.handle(0, { in: "call-start", call, affiliated, required, temporaryGroup, ambientListening });
   /** Each member, by every SSRC that it may use: its own, mc_floor_ssrc and mc_ssrc. */
   const members = new Map<number, number>();
   const pending: TraceOutput[] = [];
