@@ -4,7 +4,7 @@ export default class Shrink {
     // Folds small constants into the offsets of loads and stores. That is safe, since no address wraps around 4 GiB.
     this.binaryen.setLowMemoryUnused(true);
     // Binaryen takes these for too small to call, but each copy is longer than a call, and there are many.
-    for (const getter of ["Session#get:longAgo", "Session#get:message", "Outbox#get:fields"]) {
+    for (const getter of ["Session#get:longAgo", "Session#get:message", "Session#get:queue", "Outbox#get:fields"]) {
       this.binaryen.setPassArgument("no-inline", `*/${getter}`);
       module.runPasses(["no-inline"]);
     }

@@ -141,7 +141,7 @@ export class Session {
     return changetype<Requester>(changetype<usize>(this) + ME + REQUESTER_SIZE);
   }
 
-  @inline get queue(): Queue {
+  get queue(): Queue {
     return changetype<Queue>(changetype<usize>(this) + Session.size);
   }
 

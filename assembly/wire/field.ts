@@ -84,7 +84,7 @@ export function meaningOf(id: u32): FieldId {
 }
 
 /** The bytes of a field up to the end of its value, without the zeros. */
-@inline export function unpaddedSize(id: FieldId, head: u32): usize {
+export function unpaddedSize(id: FieldId, head: u32): usize {
   const length = octet(head, 1);
   if (id == FieldId.TrackInfo) {
     if (hasShortLength(head)) return referencesOffset(head) + length - 1;

@@ -57,6 +57,8 @@ function wordOutput(output: OutputEntry): string {
       return value ? "overridden, go on" : "overridden";
     case Output.TimeWarning:
       return `${value} left`;
+    case Output.TalkerList:
+      return output.length ? `list: ${wordMessage(output.bytes, output.length)}` : "list: nobody";
     case Output.TimeLimit:
       return `limit ${value}`;
     case Output.TimeOver:

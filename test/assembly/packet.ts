@@ -89,7 +89,8 @@ export function positionInfo(from: u32, to: u32, position: u32): Packet {
   return new Packet(MessageType.QueuePositionInfo, from).user(to).queued(to, position);
 }
 
-const TYPES = "Request Granted Taken Deny Release Idle Revoke - PositionRequest PositionInfo Ack".split(" ");
+const TYPES =
+  "Request Granted Taken Deny Release Idle Revoke - PositionRequest PositionInfo Ack - - - - Finished".split(" ");
 
 /** Such as "Deny u2 #7", "PositionInfo u2 @1", "Granted u2 u3@1" (with its queue) or "Ack of Taken". */
 export function wordMessage(at: usize, length: usize): string {

@@ -41,7 +41,7 @@ async function everydayFigures(meter: Meter): Promise<Figure[]> {
     }
     return Math.max(...counts);
   }
-  const listening = ["listening", "listeningOnNetwork"];
+  const listening = ["listening", "listeningOnNetwork", "amongSeveral"];
   const waiting = ["asking", "queued", "busiest", "askingOnNetwork", "queuedOnNetwork"];
   const idle = ["silence", "idleOnNetwork"];
   return [

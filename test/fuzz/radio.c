@@ -37,6 +37,8 @@ static void drain(int32_t result) {
       if (bytes < records_end) records_end = bytes;
       check_sent(bytes, length);
     }
+    if (kind == MCPTT_OUTPUT_TALKER_LIST && length)
+      REQUIRE(decodeMessage(&core, message_record, bytes, length) == (int32_t)length);
     if (kind == MCPTT_OUTPUT_STATE) states_reached |= 1u << value;
     if (kind == MCPTT_OUTPUT_TALKER) has_talker = 1;
     if (kind == MCPTT_OUTPUT_TALKER_FINISHED) has_talker = 0;
@@ -90,7 +92,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t length) {
   own_user = byte();
   REQUIRE(radioInit(&core, radio, capacity, 1, text, choose_user(own_user)) == MCPTT_STATUS_OK);
   transmitting = has_talker = 0;
-  input(MCPTT_INPUT_CALL_START, below(16));
+  input(MCPTT_INPUT_CALL_START, below(32));
   while (choices_left) {
     const uint32_t step = below(32);
     if (step <= MCPTT_INPUT_MEDIA + 1)

@@ -15,7 +15,7 @@ typedef struct {
 static struct { Part policy, calls[2], members[6]; } parts;
 #define EACH_PART(part) for (Part *part = &parts.policy; part < (Part *)(&parts + 1); part++)
 
-static uint32_t server;
+static uint32_t server, alias;
 static uint8_t before[MEMORY_SIZE];
 
 static int is_live(const Part *part) {
@@ -64,7 +64,9 @@ static void create(Part *member) {
   ASAN_UNPOISON_MEMORY_REGION(memory + member->address, member->size = memberSize(&core, user, type));
   memset(memory + member->address, 0xa5, member->size);
   REQUIRE(memberInit(&core, member->address, index, index + below(2), text, user, text, type) == MCPTT_STATUS_OK);
-  set_member(member, MCPTT_MEMBER_SETTING_FLAGS, byte());
+  set_member(member, MCPTT_MEMBER_SETTING_FLAGS, byte() | below(4) << 8);
+  const uint32_t alias_length = below(2) * byte();
+  REQUIRE(memberSetAlias(&core, member->address, alias, alias_length) == MCPTT_STATUS_OK);
   set_member(member, MCPTT_MEMBER_SETTING_MAX_PRIORITY, byte());
 }
 
@@ -114,7 +116,7 @@ static void add_rule(void) {
 
 /* Every talker and every queued request belongs to a member of the call. */
 static void check_claims(uint32_t call) {
-  for (int32_t index = MCPTT_CLAIM_INDEX_OVERRIDING;; index++) {
+  for (int32_t index = MCPTT_CLAIM_INDEX_MULTI_TALKER - MCPTT_SERVER_LIMIT_TALKERS;; index++) {
     const uint32_t record = callClaim(&core, call, index);
     if (!record && index >= 0) return;
     int found = !record;
@@ -132,10 +134,13 @@ static void set_up(void) {
   while (word(server + offset) == 0xa5a5a5a5) offset -= 4;
   parts.policy = (Part){server + offset, MCPTT_SERVER_LIMIT_SIZE - offset, 0};
   for (size_t i = 0; i < COUNT(parts.calls); i++) {
-    const uint32_t capacity = 1 + below(6), size = callSize(&core, capacity), call = claim(size);
+    const uint32_t capacity = 1 + below(6), talkers = below(2) ? 2 + below(3) : 0, seats = callSize(&core, capacity);
+    const uint32_t size = seats + (talkers ? seatsSize(&core, talkers) : 0), call = claim(size);
     parts.calls[i] = (Part){call, size, call};
     REQUIRE(callInit(&core, call, server, capacity, 100) == MCPTT_STATUS_OK);
+    if (talkers) REQUIRE(callSetSeats(&core, call, call + seats, talkers) == MCPTT_STATUS_OK);
   }
+  alias = claim(MCPTT_LIMIT_USER_ID + 1);
   for (size_t i = 0; i < COUNT(parts.members); i++) {
     const uint32_t size = memberSize(&core, MCPTT_LIMIT_USER_ID, MCPTT_SERVER_LIMIT_PARTICIPANT_TYPE);
     parts.members[i].address = claim(size);

@@ -58,7 +58,8 @@ static uint32_t compose_request(void) {
   static const uint8_t types[] = {MCPTT_MESSAGE_TYPE_REQUEST, MCPTT_MESSAGE_TYPE_REQUEST, MCPTT_MESSAGE_TYPE_TAKEN,
                                   MCPTT_MESSAGE_TYPE_QUEUE_POSITION_REQUEST};
   const uint32_t choice = byte(), user = choice % 64, how = choice < 128 ? 0 : byte();
-  const uint32_t call_type = how & 4 ? MCPTT_INDICATOR_EMERGENCY : MCPTT_INDICATOR_NORMAL;
+  const uint32_t call_type =
+      (how & 4 ? MCPTT_INDICATOR_EMERGENCY : MCPTT_INDICATOR_NORMAL) | (how & 32 ? MCPTT_INDICATOR_MULTI_TALKER : 0);
   uint32_t at = writeField(&core, draft + MCPTT_LIMIT_HEADER, MCPTT_FIELD_ID_USER_ID, 0, text, choose_user(user));
   at = writeField(&core, at, MCPTT_FIELD_ID_FLOOR_INDICATOR, call_type | (how & 8 ? 0 : MCPTT_INDICATOR_QUEUEING), 0, 0);
   if (how & 16) at = writeField(&core, at, MCPTT_FIELD_ID_SEQUENCE_NUMBER, number() & 0xffff, 0, 0);

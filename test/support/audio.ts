@@ -33,6 +33,13 @@ function powerIn(sound: Int16Array, hertz: number) {
   return power;
 }
 
+/** How loud one pitch is in a sound, as the amplitude of a sine. */
+export function amplitudeAt(sound: Int16Array, hertz: number) {
+  const angle = (2 * Math.PI * hertz) / (1000 * SAMPLES_PER_MS);
+  const part = (wave: (x: number) => number) => sound.reduce((sum, sample, at) => sum + sample * wave(angle * at), 0);
+  return (2 * Math.hypot(part(Math.sin), part(Math.cos))) / sound.length;
+}
+
 /** For each band, its loudness at each hop. */
 function spectrogram(sound: Int16Array) {
   return BANDS.map((hertz) => {

@@ -15,6 +15,7 @@ const TYPES = [
   "Revoke",
   "Queue Position Request",
   "Queue Position Info",
+  "Release Multi Talker",
 ];
 const PLAIN = [
   "ptt-down",
@@ -37,7 +38,7 @@ const message = fc.record(
     userId,
     priority: fc.nat(3),
     ackRequired: fc.boolean(),
-    floorIndicator: fc.constantFrom(0x8400, 0x8400, 0x8600, 0x1400),
+    floorIndicator: fc.constantFrom(0x8400, 0x8400, 0x8600, 0x1400, 0x8480),
     grantedSsrc: ssrc,
     rejectCause: fc.oneof(fc.constant(1), fc.nat(7)),
     // With these, a message is a witness's answer, a challenge or an enquiry.

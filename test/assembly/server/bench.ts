@@ -13,16 +13,19 @@ import {
 } from "../../../assembly/abi";
 import { Call, Server } from "../../../assembly/onnet/call/call";
 import { Member } from "../../../assembly/onnet/call/member";
+import { Seats } from "../../../assembly/onnet/call/seats";
 import {
   callInit,
   callInput,
   callReceive,
   callSet,
+  callSetSeats,
   callSize,
   callWait,
   memberInit,
   memberSet,
   memberSize,
+  seatsSize,
   serverAddRule,
   serverInit,
   serverOutput,
@@ -47,11 +50,12 @@ export const DUAL = Indicator.Normal | Indicator.DualFloor;
 /** The members negotiate up to 9, and 7 is pre-emptive. */
 export const HIGH: u32 = 7;
 
-const TYPES = "Request Granted Taken Deny Release Idle Revoke RevokeRequest Where Position Ack - - - Cancelled".split(
-  " ",
-);
+const TYPES =
+  "Request Granted Taken Deny Release Idle Revoke RevokeRequest Where Position Ack Flow - - Cancelled Finished".split(
+    " ",
+  );
 const EVENTS =
-  "- - state talker finished queued denied revoked overridden warning inactive unresponsive lost invite references-full".split(
+  "- - state talker finished queued denied revoked overridden warning inactive unresponsive lost invite references-full flow cancelled".split(
     " ",
   );
 const STATES = "start-stop initialising idle taken pending-revoke releasing".split(" ");
@@ -80,6 +84,16 @@ export class Packet {
     const field = this.end;
     this.field(FieldId.TrackInfo, number, type);
     for (let index = 0; index < references.length; index++) this.end = writeItem(field, references[index], 0, 0);
+    return this;
+  }
+
+  users(id: FieldId, users: string[]): Packet {
+    const field = this.end;
+    this.field(id, 0);
+    for (let index = 0; index < users.length; index++) {
+      const bytes = String.UTF8.encode(users[index]);
+      this.end = writeItem(field, 0, changetype<usize>(bytes), bytes.byteLength);
+    }
     return this;
   }
 
@@ -121,9 +135,25 @@ export function textOf(message: Message, id: FieldId): string {
   return String.UTF8.decodeUnsafe(message.bytes(id), message.length(id));
 }
 
+/** Each entry's text, after its number if it is an SSRC or a location. */
+export function listOf(message: Message, id: FieldId): string {
+  const field = changetype<Field>(heap.alloc(offsetof<Field>()));
+  const entries: string[] = [];
+  if (!message.has(id)) return "no list";
+  readField(field, message.field(id), message.end);
+  while (readItem(field)) {
+    const number = id == FieldId.Ssrcs || id == FieldId.Locations ? `${field.number}` : "";
+    entries.push(number + String.UTF8.decodeUnsafe(field.bytes, field.length));
+  }
+  return entries.join("|");
+}
+
 function wordDetails(message: Message): string {
   let words = "";
   if (message.has(FieldId.GrantedParty)) words += ` ${textOf(message, FieldId.GrantedParty)}`;
+  if (message.has(FieldId.GrantedUsers)) words += ` (${listOf(message, FieldId.GrantedUsers)})`;
+  if (message.has(FieldId.ResponseState)) words += ` result ${message.number(FieldId.ResponseState)}`;
+  if (message.type == MessageType.ReleaseMultiTalker) words += ` ${message.ssrcField(0)}`;
   if (message.has(FieldId.RejectCause)) words += ` #${message.number(FieldId.RejectCause)}`;
   if (message.has(FieldId.QueueInfo)) words += ` @${message.queuePosition}`;
   if (message.has(FieldId.MessageType)) words += ` of ${TYPES[(message.number(FieldId.MessageType) >> 8) & 15]}`;
@@ -156,6 +186,11 @@ export class Bench {
 
   set(key: CallSetting, value: u32 = 1): Bench {
     assert(callSet(this.call, key, value) == Status.Ok);
+    return this;
+  }
+
+  seats(count: u32): Bench {
+    assert(callSetSeats(this.call, changetype<Seats>(heap.alloc(seatsSize(count))), count) == Status.Ok);
     return this;
   }
 

@@ -38,7 +38,7 @@ describe("non-controlling: upward", () => {
     expect<i32>(i32(sent.priority)).toBe(4);
     expect(textOf(sent, FieldId.FunctionalAlias)).toBe("pump");
     expect(textOf(sent, FieldId.UserId)).toBe("u1");
-    expect(String.UTF8.decodeUnsafe(sent.fields + 11, 3)).toBe("new");
+    expect(String.UTF8.decodeUnsafe(sent.fields + 3, 3)).toBe("new");
     expect<i32>(i32(sent.number(FieldId.TrackInfo))).toBe(0x0107);
     expect(String.UTF8.decodeUnsafe(sent.bytes(FieldId.TrackInfo) + 2, 7)).toBe("unknown");
     call.hear(2, request());

@@ -57,6 +57,11 @@ export function situations(userId: string, standard = false): Record<string, Sit
     listeningOnNetwork: from("on the network, listening", "has-no-permission", [onNetwork, MEDIA]),
     askingOnNetwork: from("on the network, asking", "pending-request", [onNetwork, MEDIA, PRESS]),
     queuedOnNetwork: from("on the network, queued", "queued", [onNetwork, MEDIA, PRESS, position]),
+    amongSeveral: from("on the network, hearing several", "has-no-permission", [
+      onNetwork,
+      heard(message(MessageType.Taken, TALKER, number(FieldId.FloorIndicator, Indicator.MultiTalker))),
+      { ...MEDIA, ssrc: 98 },
+    ]),
     talkingOnNetwork: from("on the network, talking", "has-permission", [
       onNetwork,
       PRESS,

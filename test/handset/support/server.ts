@@ -25,9 +25,14 @@ export class SimulatedServer {
   private readonly members = new Map<number, Address>();
   private cancel = () => {};
 
-  constructor(private readonly world: World) {
+  /** `joinings` has further keys for the join of each SSRC. */
+  constructor(
+    private readonly world: World,
+    setup: object = {},
+    private readonly joinings: Record<number, object> = {},
+  ) {
     world.hosts.push(this);
-    this.handle({ in: "call-start", call });
+    this.handle({ in: "call-start", call, ...setup });
   }
 
   /** A radio joins with its first packet. Its SSRC is the last number of its address. */
@@ -36,7 +41,8 @@ export class SimulatedServer {
     const ssrc = Number(from.host.split(".").at(-1));
     const isNew = !this.members.has(ssrc);
     this.members.set(ssrc, from);
-    if (isNew) this.handle({ in: "join", call, ssrc, userId: `sip:${ssrc}@example`, queueing: true });
+    if (isNew)
+      this.handle({ in: "join", call, ssrc, userId: `sip:${ssrc}@example`, queueing: true, ...this.joinings[ssrc] });
     if (!isRtcp(datagram)) {
       if (!this.getsSpeech) return;
       const { forwardTo } = this.handle({ in: "media", call, from: ssrc, ssrc: (readRtp(datagram) as RtpPacket).ssrc });
