@@ -10,12 +10,12 @@ import { SERVER, type SimulatedRadio, World } from "./support/world.js";
 
 async function call(count: number, setup: object, config: object = {}, joinings: Record<number, object> = {}) {
   const world = new World();
-  new SimulatedServer(world, setup, joinings);
+  const server = new SimulatedServer(world, setup, joinings);
   const radios: SimulatedRadio[] = [];
   while (radios.length < count) {
     radios.push(await world.add(`r${radios.length + 1}`, { server: formatAddress(SERVER), ...config }));
   }
-  return { world, radios };
+  return { world, radios, server };
 }
 
 const PITCHES = [300, 500, 700, 900, 1100, 1300, 1500, 1700];
@@ -51,6 +51,17 @@ describe("in a multi-talker call, a handset", () => {
     expect(steadyPitches(listener, 920, 1200)).toEqual([300, 500]);
     expect(listener.told("talker-finished").map(({ ssrc }) => ssrc)).toEqual([2, 3, 1]);
     expect(radios.map(({ handset }) => handset.status.state)).toEqual(radios.map(() => "has-no-permission"));
+  });
+
+  it("stops, and says why, when the server drops it and others talk on", async () => {
+    const { world, radios, server } = await call(2, { maxTalkers: 2 });
+    server.getsSpeech = false;
+    radios[0].press();
+    world.run(2000);
+    radios[1].press();
+    world.run(2200);
+    expect(radios.map(({ keyed }) => keyed)).toEqual([false, true]);
+    expect(radios[0].told("denied")).toMatchObject([{ phrase: expect.stringContaining("freed the floor") }]);
   });
 
   it("keeps showing an emergency when an ordinary talker joins in", async () => {

@@ -63,7 +63,13 @@ export class Tenure {
     switch (message.type) {
       case "Floor Idle":
         return hasBit(message, Indicator.DualFloor) ? undefined : FREED;
+      case "Floor Release Multi Talker":
+        return ssrcs.includes(fieldOf(message, "ssrc") ?? NaN) || fieldOf(message, "userId") === userId
+          ? FREED
+          : undefined;
       case "Floor Taken": {
+        const listed = hasBit(message, Indicator.MultiTalker) ? fieldOf(message, "ssrcs") : undefined;
+        if (listed) return listed.some((each) => ssrcs.includes(each)) ? undefined : FREED;
         const ssrc = fieldOf(message, "ssrc");
         const namesUs = ssrc === undefined ? fieldOf(message, "grantedPartyId") === userId : ssrcs.includes(ssrc);
         const isBesideUs = this.overrides || hasBit(message, Indicator.DualFloor | Indicator.MultiTalker);
