@@ -94,8 +94,9 @@ export class CallControl {
   private async start({ chat = false, ...command }: Extract<ServerCommand, { in: "call-start" }>): Promise<void> {
     const { leg, upstream } = command.upstream ? await this.upstreamOf(command.call, command.upstream) : {};
     const { callKind, groupPriority } = { ...this.defaults, ...command };
+    const isAmbient = command.ambientListening ?? false;
     const members = { legs: new Map(), dialogues: new Map(), standings: new Map() };
-    const call: Call = { ...members, groupPriority, chat, isBroadcast: callKind === "broadcast", upstream };
+    const call: Call = { ...members, groupPriority, chat, isBroadcast: callKind === "broadcast", isAmbient, upstream };
     this.exchange.run({ ...command, upstream }, () => {
       this.calls.set(command.call, call);
       if (leg) this.connect(call, leg);

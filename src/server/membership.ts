@@ -36,7 +36,8 @@ function negotiate(
   const emergencyUpgrade = command.callType === "emergency";
   // A member that joined without an offer has a new dialogue, to which its later offer looks like a first one.
   const isLater = command.in === "update";
-  const mayBeGranted = !isLater && !receiveOnly && (initiator || !call.isBroadcast);
+  const mayTalk = call.isAmbient ? command.listenedTo === true : initiator || !call.isBroadcast;
+  const mayBeGranted = !isLater && !receiveOnly && mayTalk;
   const agreement = dialogue.answer(offer, nonControlling ? groupPriority : userPriority, assignSsrc(), {
     joining: isLater ? !emergencyUpgrade : call.chat || call.legs.size > Number(call.upstream !== undefined),
     emergencyUpgrade,

@@ -10,6 +10,7 @@ function open(isTTY) {
   const listener = {
     command: (word) => said.push(word),
     select: (channel) => said.push(`select ${channel}`),
+    order: (order, words) => said.push([order, ...words]),
     mistake: (message) => said.push(message),
     end: (error) => said.push(error?.message ?? "end"),
   };
@@ -101,5 +102,13 @@ describe("lines", () => {
     input.destroy(Object.assign(new Error(), { errno: -5 }));
     await ended;
     expect(said).toEqual(["down", "up", "cannot read standard input: i/o error"]);
+  });
+});
+
+describe("a line with words after its command", () => {
+  it("keeps their case", async () => {
+    const { said, type } = open(false);
+    await type("Clear-Queue sip:A@b  sip:C@d # both\npause\n");
+    expect(said).toEqual([["clear-queue", "sip:A@b", "sip:C@d"], ["pause"]]);
   });
 });

@@ -69,14 +69,14 @@ describe("who is heard", () => {
     expect(20 * heard.indexOf(2000) - from).toBe(80);
   });
 
-  it("at most four of a crowd that takes the floor in turn", () => {
+  it("at most ten of a crowd that takes the floor in turn", () => {
     const playout = new Playout([codec]);
     for (const ssrc of range(1, 200)) {
       playout.play([ssrc], ssrc);
       for (const { packet } of says(ssrc, one)) playout.receive(packet, ssrc);
       playout.pull(ssrc + 1000);
     }
-    expect(codec.openDecoders).toBe(4);
+    expect(codec.openDecoders).toBe(10);
     playout.close();
     expect(codec.openDecoders).toBe(0);
   });

@@ -104,7 +104,7 @@ export function namesUs(radio: Session): bool {
 export function hearMedia(radio: Session, sender: u32): void {
   radio.start(Setting.T103);
   if (radio.told == Told.Nothing && !radio.isMultiTalker) playTalker(radio, sender);
-  else if (radio.dualFloor && radio.isPlaying) radio.turn.mediaPasses = true;
+  else if (radio.sharesFloor && radio.isPlaying) radio.turn.mediaPasses = true;
   else playMedia(radio, sender);
 }
 
