@@ -46,6 +46,7 @@ export interface Call {
   readonly groupPriority?: number;
   readonly chat: boolean;
   readonly isBroadcast: boolean;
+  readonly isAmbient: boolean;
   upstream?: LegSettings;
   /** One of its peers has had a known speech format. */
   hasFormats?: boolean;
