@@ -31,7 +31,7 @@ export class Outbox {
     return offsetof<Outbox>() + CAPACITY * OutputRecord.Size + DATAGRAM_BYTES;
   }
 
-  @inline clear(): void {
+  clear(): void {
     const entries = changetype<usize>(this) + offsetof<Outbox>();
     this.written = entries;
     this.read = entries;

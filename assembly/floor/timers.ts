@@ -37,7 +37,7 @@ export class Timers {
   }
 
   /** The least that any running timer has left, or i32.MAX_VALUE. */
-  @inline private least(now: u32): i32 {
+  private least(now: u32): i32 {
     let least = i32.MAX_VALUE;
     for (let rest = this.running; rest; rest &= rest - 1) {
       const left = this.left(ctz(rest), now);

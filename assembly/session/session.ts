@@ -102,7 +102,7 @@ export class Session {
     return Outbox.size + TURN_SIZE + MessageRecord.Size;
   }
 
-  @inline get outbox(): Outbox {
+  get outbox(): Outbox {
     return changetype<Outbox>(changetype<usize>(this) - Limit.RadioScratch);
   }
 
@@ -149,7 +149,7 @@ export class Session {
     return load<u32>(changetype<usize>(this) + (key << 2), SETTINGS);
   }
 
-  @inline get ssrc(): u32 {
+  get ssrc(): u32 {
     return this.setting(Setting.Ssrc);
   }
 
@@ -162,7 +162,7 @@ export class Session {
   }
 
   /** Whether others' media is played while we talk. */
-  @inline get sharesFloor(): bool {
+  get sharesFloor(): bool {
     return this.dualFloor || this.isMultiTalker;
   }
 

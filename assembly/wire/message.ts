@@ -82,7 +82,7 @@ export class Message {
     return this.number(FieldId.FloorIndicator);
   }
 
-  @inline get queuePosition(): u32 {
+  get queuePosition(): u32 {
     return this.number(FieldId.QueueInfo) >> 8;
   }
 
