@@ -66,11 +66,15 @@ export class Cancellation {
   }
 }
 
-/** A lost "resume" would leave the radio deaf, so each message asks for a Floor Ack, and is repeated like a release. */
+/**
+ * Each message asks for a Floor Ack, and is repeated like a release. A "resume" goes out every time even so: an earlier
+ * "pause" may arrive after it, or the Floor Ack be for that one, and the radio would then stay deaf.
+ */
 export class MediaFlow {
   deadline = Infinity;
   private isPaused = false;
   private isOwed = false;
+  private isConfirmed = false;
   private transmissions = 0;
 
   constructor(
@@ -80,6 +84,7 @@ export class MediaFlow {
 
   want(isPaused: boolean): void {
     [this.isPaused, this.isOwed, this.transmissions, this.deadline] = [isPaused, true, 0, Infinity];
+    this.isConfirmed = false;
   }
 
   /** A new call starts with its media flowing. */
@@ -88,8 +93,11 @@ export class MediaFlow {
   }
 
   hear(message: FloorMessage): RadioEvent[] {
-    if (message.type !== "Floor Ack" || !this.isOwed || this.transmissions === 0) return [];
-    return ((fieldsOf(message).messageType ?? 0) & 15) === MessageType.MediaFlowControl ? this.end(true) : [];
+    if (message.type !== "Floor Ack" || !this.isOwed || this.isConfirmed || this.transmissions === 0) return [];
+    if (((fieldsOf(message).messageType ?? 0) & 15) !== MessageType.MediaFlowControl) return [];
+    this.isConfirmed = true;
+    if (this.isPaused) this.stop();
+    return [this.news];
   }
 
   /** The message may go only in 'U: has no permission', and otherwise waits for that state. */
@@ -97,7 +105,10 @@ export class MediaFlow {
     if (!maySend) this.deadline = Infinity;
     if (!maySend || !this.isOwed || (this.deadline !== Infinity && now < this.deadline)) return [];
     const { userId, timers, counters } = this.config;
-    if (this.transmissions++ >= (counters?.C100 ?? DEFAULTS.C100)) return this.end(false);
+    if (this.transmissions++ >= (counters?.C100 ?? DEFAULTS.C100)) {
+      this.stop();
+      return this.isConfirmed ? [] : [this.news];
+    }
     this.deadline = now + (timers?.T100 ?? DEFAULTS.T100);
     const fields = [
       { id: FieldId.UserId, userId },
@@ -106,8 +117,11 @@ export class MediaFlow {
     return [this.send("Unicast Media Flow Control", fields, true)];
   }
 
-  private end(confirmed: boolean): RadioEvent[] {
+  private get news(): RadioEvent {
+    return { event: "media-flow", paused: this.isPaused, confirmed: this.isConfirmed };
+  }
+
+  private stop(): void {
     [this.isOwed, this.deadline] = [false, Infinity];
-    return [{ event: "media-flow", paused: this.isPaused, confirmed }];
   }
 }

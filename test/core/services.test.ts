@@ -132,6 +132,13 @@ describe("Unicast Media Flow Control", () => {
     expect(wait(9000)).toMatchObject([flow(true), flow(true), { t: 3000, paused: false, confirmed: false }]);
   });
 
+  it("repeats a resume even so, since a pause may arrive after it", async () => {
+    const { step, hear, wait } = await radio();
+    for (const paused of [true, false]) step({ in: "media-flow", paused });
+    expect(hear("Floor Ack", { messageType: 11 })).toMatchObject([{ paused: false, confirmed: true }]);
+    expect(wait(9000)).toMatchObject([flow(true), flow(true)]);
+  });
+
   it("waits for 'has no permission'", async () => {
     const { step, hear } = await radio();
     step({ in: "ptt-down" });
