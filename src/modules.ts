@@ -2,6 +2,7 @@
 
 import { readFile } from "node:fs/promises";
 import { fileURLToPath } from "node:url";
+import { type CallsCore, bindCallsCore } from "./core/calls/calls-core.js";
 import { type RadioCore, bindRadioCore } from "./core/radio-core.js";
 import { type ServerCore, bindServerCore } from "./core/server.js";
 
@@ -13,7 +14,7 @@ export function builtFile(name: string): string {
 }
 
 /** A new instance of a shipped module, which is compiled only once. */
-export async function instantiate(name: "radio.wasm" | "server.wasm"): Promise<WebAssembly.Instance> {
+export async function instantiate(name: "radio.wasm" | "server.wasm" | "calls.wasm"): Promise<WebAssembly.Instance> {
   const module = compiled.get(name) ?? readFile(builtFile(name)).then((bytes) => WebAssembly.compile(bytes));
   compiled.set(name, module);
   return WebAssembly.instantiate(await module);
@@ -25,4 +26,8 @@ export async function loadRadioCore(): Promise<RadioCore> {
 
 export async function loadServerCore(): Promise<ServerCore> {
   return bindServerCore(await instantiate("server.wasm"));
+}
+
+export async function loadCallsCore(): Promise<CallsCore> {
+  return bindCallsCore(await instantiate("calls.wasm"));
 }

@@ -1,17 +1,18 @@
-import type { FloorMessage } from "../core/codec.js";
 import { InputError } from "../core/errors.js";
 import { endpointName } from "../lab/capture/datagram.js";
+import { describeControlFields } from "../lab/capture/describe-control.js";
 import { describeFields, describeSsrc } from "../lab/capture/describe.js";
-import { type Origin, readFloorDatagrams } from "../lab/capture/floor.js";
+import { type AnyMessage, type Origin, readFloorDatagrams } from "../lab/capture/floor.js";
 import { counted } from "../lab/capture/reader.js";
 import { openSource } from "../lab/capture/source.js";
-import { loadRadioCore } from "../modules.js";
+import { loadCallsCore, loadRadioCore } from "../modules.js";
 import { UsageError, parseFlags, print, required, warn } from "./command.js";
 
 export const help = `
 Usage: mcptt decode [--json [--origin]] FILE
 
 Prints the floor messages in a pcap or pcapng capture, on any port, or in text with one hex datagram a line.
+It also prints those of pre-established sessions (MCPC) and of MBMS (MCMC).
 FILE may be gzipped, or - for standard input. Decoding goes on after a bad datagram, and then exits with 1.
 
   --json    one JSON object a message, which "mcptt encode" turns back into hex
@@ -29,17 +30,16 @@ function originKeys(origin: Origin): object {
   return { packet, time: Math.round(time * 1000) / 1e6, from: endpointName(from), to: endpointName(to) };
 }
 
-function readable(origin: Origin, message: FloorMessage): string[] {
+function readable(origin: Origin, message: AnyMessage): string[] {
   const parts = [placeOf(origin)];
   if ("datagram" in origin) {
     const { from, to } = origin.datagram;
     parts.push(`${(origin.sinceStart / 1000).toFixed(6)} s`, `${endpointName(from)} > ${endpointName(to)}`);
   }
-  parts.push(`${message.type} from ${describeSsrc(message.ssrc)}${message.ackRequired ? ", to be acknowledged" : ""}`);
-  return [
-    parts.join("  "),
-    ...describeFields(message).map(([label, value]) => `  ${label.padEnd(LABEL_WIDTH)} ${value}`),
-  ];
+  const sender = message.ssrc === undefined ? "" : ` from ${describeSsrc(message.ssrc)}`;
+  const rows = "app" in message ? describeControlFields(message) : describeFields(message);
+  parts.push(`${message.type}${sender}${message.ackRequired ? ", to be acknowledged" : ""}`);
+  return [parts.join("  "), ...rows.map(([label, value]) => `  ${label.padEnd(LABEL_WIDTH)} ${value}`)];
 }
 
 export async function run(args: string[]): Promise<number> {
@@ -49,7 +49,8 @@ export async function run(args: string[]): Promise<number> {
   const note = (sentence: string): void => warn(`mcptt decode: ${sentence}`);
   let [good, bad] = [0, 0];
 
-  for await (const found of readFloorDatagrams(await loadRadioCore(), source, note)) {
+  const decoders = { floor: await loadRadioCore(), calls: await loadCallsCore() };
+  for await (const found of readFloorDatagrams(decoders, source, note)) {
     const printJson = (value: object): Promise<void> =>
       print(JSON.stringify(values.origin ? { ...value, origin: originKeys(found) } : value));
     if ("error" in found) {

@@ -25,6 +25,7 @@ An ADDRESS is HOST:PORT, or HOST:PORT/FLOORPORT if floor control has its own por
   --server ADDRESS         on the network: the floor control server
   --fmtp TEXT              what the server answered, such as "mc_queueing;mc_priority=5"
   --sdp FILE               a group's announcement, or a server's answer
+  --pre-established        the way to the server is a session: wait for a call
   --listen ADDRESS         where the peers or the server reach this radio
   --mode MODE              with both: off-network, on-network, or auto for the server while it answers
   --key-file FILE          protect all packets with this key
@@ -49,7 +50,7 @@ export const settingsFlags = {
   config: string, set: repeated,
   "user-id": string, priority: string, "call-type": string, ssrc: string, originator: boolean, standard: boolean,
   group: string, interface: string, peer: repeated, server: string, fmtp: string, sdp: string, listen: string,
-  mode: string, channel: string, "on-failure": string,
+  "pre-established": boolean, mode: string, channel: string, "on-failure": string,
   "key-file": string, codec: string, microphone: string, speaker: string,
   button: string, "emergency-button": string, "transmit-line": string, "receive-light": string,
 } as const;

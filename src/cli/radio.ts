@@ -1,4 +1,4 @@
-import { InputError } from "../core/errors.js";
+import { InputError, within } from "../core/errors.js";
 import { jsonLine } from "../core/printable.js";
 import type { HandsetSettings } from "../handset/settings/schema.js";
 import { TERMINAL_KEYS_HELP, type Terminal, type TerminalCommand, openTerminal } from "../handset/controls/terminal.js";
@@ -8,6 +8,8 @@ import { type TimedEvent, endsThePress } from "../handset/events.js";
 import type { Handset } from "../handset/api.js";
 import { openHandset } from "../handset/handset.js";
 import { describeEvent, describeStatus } from "../handset/display/wording.js";
+import type { Signal } from "../handset/lte/signals.js";
+import { parseJson } from "../input/json.js";
 import { parseFlags, warn } from "./command.js";
 import { Recorders, checkRecordings } from "./radio-recorders.js";
 import { readSettings, settingsFlags, settingsHelp } from "./radio-settings.js";
@@ -30,7 +32,7 @@ ${settingsHelp}
 
 Keys: ${TERMINAL_KEYS_HELP}
 From a pipe, one command a line: down, up, emergency, normal, accept, cancel, position, on-network, off-network, auto,
-next, channel NAME, quit
+next, channel NAME, quit; or what SIP says of a session or a bearer, as JSON, such as {"in":"call-end"}
 `;
 
 const flags = {
@@ -94,6 +96,14 @@ async function operate(settings: HandsetSettings, recorders: Recorders, json: bo
     warn(message);
     redraw();
   }
+  function attempt(action: () => void): void {
+    try {
+      action();
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      complain(error.message);
+    }
+  }
 
   const handset = await openHandset(settings, { ...recorders.wiring, onEvent, onCheck });
   recorders.begin();
@@ -101,14 +111,8 @@ async function operate(settings: HandsetSettings, recorders: Recorders, json: bo
   const commands = obey(handset, complain);
   terminal = openTerminal({
     command: (command) => commands[command](),
-    select(channel) {
-      try {
-        handset.select(channel);
-      } catch (error) {
-        if (!(error instanceof InputError)) throw error;
-        complain(error.message);
-      }
-    },
+    select: (channel) => attempt(() => handset.select(channel)),
+    signal: (line, place) => attempt(() => within(place, () => handset.signal(parseJson(line) as Signal))),
     mistake: complain,
     end(error) {
       if (error) complain(error.message);

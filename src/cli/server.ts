@@ -37,6 +37,7 @@ Commands come from a pipe, as one line of JSON each. A reply repeats the command
   {"in":"status","call":"fireground","id":1}
 
 The others are update, leave, cancel, revoke, proceed, switch, call-type, call-releasing and call-release.
+For LTE: session-start, session-connect, session-disconnect, session-end, bearer-start, listening and bearer-end.
 `;
 
 const flags = {

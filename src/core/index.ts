@@ -1,3 +1,8 @@
+export { type CallsCore, bindCallsCore } from "./calls/calls-core.js";
+export type { ControlMessage } from "./calls/codec.js";
+export type { MachineEvent } from "./calls/events.js";
+export type { MachineConfig, MachineInput } from "./calls/inputs.js";
+export type { Machine } from "./calls/machine.js";
 export type { FloorMessage, FloorMessageType } from "./codec.js";
 export { InputError } from "./errors.js";
 export { type Fault, WireError } from "./faults.js";

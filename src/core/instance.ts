@@ -2,10 +2,13 @@ import { ABI_VERSION } from "../../assembly/abi.js";
 import { InputError } from "./errors.js";
 
 /** What every module exports. docs/abi.md describes each function. */
-export interface CodecExports {
+export interface ModuleExports {
   memory: WebAssembly.Memory;
   abiVersion(): number;
   memoryStart(): number;
+}
+
+export interface CodecExports extends ModuleExports {
   decodeMessage(message: number, at: number, length: number): number;
   readField(field: number, at: number, end: number): number;
   readItem(field: number): number;
@@ -19,7 +22,7 @@ const PAGE = 1 << 16;
 export const LARGEST_DATAGRAM = 0xffff;
 
 /** An instantiated module and its memory, which the host divides and grows. */
-export class Instance<Exports extends CodecExports = CodecExports> {
+export class Instance<Exports extends ModuleExports = CodecExports> {
   readonly exports: Exports;
   /** Replaced whenever the memory grows, so do not keep it across `allocate`. */
   bytes: Uint8Array;
@@ -68,6 +71,10 @@ export class Instance<Exports extends CodecExports = CodecExports> {
 
   word(address: number): number {
     return this.words[address >>> 2] ?? 0;
+  }
+
+  setWord(address: number, value: number): void {
+    this.words[address >>> 2] = value;
   }
 
   copy(address: number, length: number): Uint8Array {

@@ -1,6 +1,7 @@
 import type { CallTypeName } from "../core/radio-config.js";
 import type { HandsetStatus } from "./display/status.js";
 import type { DropCounts, ModeChoice, TimedEvent } from "./events.js";
+import type { Signal } from "./lte/signals.js";
 
 /** One radio, with its channels and devices. Once it has stopped, its controls do nothing. */
 export interface Handset {
@@ -21,6 +22,8 @@ export interface Handset {
   askQueuePosition(): void;
   /** For the selected channel. If the mode cannot be used, it rejects with an InputError, and nothing changes. */
   setMode(mode: ModeChoice): Promise<void>;
+  /** What SIP says of a pre-established session or a bearer. A refusal is an InputError, and changes nothing. */
+  signal(signal: Signal): void;
   /** Releases the button, sends the speech that is left, and then closes. */
   finish(): Promise<void>;
   /** Before it returns, media has stopped, the floor is released and the transmit line is off. */

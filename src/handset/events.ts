@@ -1,5 +1,6 @@
 import type { CallTypeName } from "../core/radio-config.js";
 import type { RadioEvent } from "../core/radio-events.js";
+import type { LteEvent } from "./lte/events.js";
 
 export const MODES = ["off-network", "on-network"] as const;
 export type Mode = (typeof MODES)[number];
@@ -11,7 +12,10 @@ export type ModeChoice = (typeof MODE_CHOICES)[number];
 /** Datagrams that were of no use, by cause. */
 export type DropCounts = Record<string, number>;
 
-/** Something that does not work just now. `part` is a device's setting, "serverLink", "directLink", "server" or "peers". */
+/**
+ * Something that does not work just now.
+ * `part` is a device's setting, "serverLink", "directLink", "server", "peers", "session" or "bearer".
+ */
 export interface Loss {
   part: string;
   message: string;
@@ -29,6 +33,7 @@ export type CallEvent = Exclude<RadioEvent, { event: "send" | "dropped" }>;
 
 type BareEvent =
   | CallEvent
+  | LteEvent
   /** Always the first. The formats are those of the selected channel. */
   | ({ event: "ready"; userId: string; ssrc: number; channels?: ({ name: string } & Formats)[] } & Formats)
   | { event: "mode"; mode: Mode; listen: string; to: string[] }

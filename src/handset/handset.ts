@@ -2,7 +2,7 @@
 
 import { type CallTypeName, callType as checkCallType } from "../core/radio-config.js";
 import { oneOf } from "../core/schema.js";
-import { loadRadioCore } from "../modules.js";
+import { loadCallsCore, loadRadioCore } from "../modules.js";
 import type { Crossing } from "../net/link.js";
 import type { Handset, HandsetOptions } from "./api.js";
 import { Ear } from "./audio/ear.js";
@@ -20,6 +20,7 @@ import { type Hardware, realHardware } from "./hardware.js";
 import { Equipment } from "./health/equipment.js";
 import { Lifetime } from "./health/lifetime.js";
 import { Supervisor } from "./health/supervisor.js";
+import { type Signal, checkSignal } from "./lte/signals.js";
 import { findChannel, setUpChannels } from "./settings/channel-list.js";
 import type { HandsetSettings } from "./settings/schema.js";
 
@@ -153,6 +154,14 @@ class RunningHandset implements Handset {
     return change;
   }
 
+  signal(given: Signal): void {
+    const signal = checkSignal(given);
+    const { lte } =
+      signal.channel === undefined ? this.board.selector.selected : findChannel(this.channels, signal.channel);
+    lte.check(signal);
+    this.life.run(() => lte.take(signal));
+  }
+
   finish(): Promise<void> {
     this.finishing = true;
     this.release();
@@ -169,7 +178,8 @@ class RunningHandset implements Handset {
     await equipment.openLines();
     const setups = await setUpChannels(settings);
     const { recordFloor } = this.wiring;
-    const common = { core: await loadRadioCore(), clock, openLink: this.hardware.openLink, supervisor, recordFloor };
+    const cores = { core: await loadRadioCore(), calls: await loadCallsCore() };
+    const common = { ...cores, clock, openLink: this.hardware.openLink, supervisor, recordFloor };
     for (const setup of setups)
       channels.push(life.own(new Channel(await loadChannel(setup, common), this.channelHost())));
     this.board = this.createSwitchboard();

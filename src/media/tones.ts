@@ -22,6 +22,9 @@ const TUNES = {
   direct: [[1100, 250], rest(60), [800, 80]],
   server: [[800, 80], rest(60), [1100, 250]],
   selected: [[1200, 60]],
+  // The caller may be talking already.
+  connected: [[600, 40], rest(20), [600, 40], rest(20), [900, 40]],
+  disconnected: [[900, 80], rest(40), [600, 80], rest(40), [600, 160]],
 } satisfies Record<string, Note[]>;
 
 export type ToneName = keyof typeof TUNES;

@@ -24,6 +24,7 @@ import { endpoint, formatAddress, isMulticast } from "../net/address.js";
 import { fmtpWarnings } from "../sdp/fmtp.js";
 import { type SdpSettings, speechFormat, speechFormats } from "../sdp/settings.js";
 import type { SpeechFormat } from "../sdp/speech.js";
+import { type LteCommand, lteShapes } from "./lte/commands.js";
 
 /** How a member, or the controlling function, is reached and recognised. */
 export interface Reach {
@@ -55,13 +56,15 @@ type Start = Omit<CommandNamed<"call-start">, "upstream"> & { upstream?: Upstrea
 type Join = CommandNamed<"join"> & MemberReach;
 
 /** The core's commands, with what a network needs besides. */
-export type ServerCommand =
+export type ControlCommand =
   | Exclude<CallCommand, { in: "call-start" | "switch" | "join" | "update" }>
   | Start
   | { in: "switch"; call: string; upstream: Upstream }
   | Join
   | (CommandNamed<"update"> & MemberReach)
   | { in: "status"; call: string };
+
+export type ServerCommand = ControlCommand | LteCommand<Join>;
 
 /** docs/server.md gives the defaults. */
 export interface UdpServerConfig extends ServerConfig {
@@ -107,6 +110,7 @@ export const checkServerCommand = commandOf<ServerCommand>({
   join,
   update: { ...COMMAND_SHAPES.update, ...reach },
   status: {},
+  ...lteShapes(join),
 });
 
 export const listenAddress = unicast(0);

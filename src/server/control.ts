@@ -5,20 +5,22 @@ import type { CallSettings } from "../core/server-config.js";
 import type { LegSettings, Peer } from "../core/server-inputs.js";
 import { legOfAnswer } from "../sdp/leg.js";
 import { defined } from "../sdp/negotiated.js";
-import type { ServerCommand, Upstream } from "./config.js";
+import type { ControlCommand, Upstream } from "./config.js";
 import { type Call, type Exchange, type Reply, locate } from "./exchange.js";
 import { type Leg, addressesOf } from "./leg.js";
 import { admit } from "./membership.js";
 
 export class CallControl {
   readonly calls = new Map<string, Call>();
+  /** Hears of each member that goes, before anything more is sent. */
+  onLeave: ((call: string, member: number) => void) | undefined;
 
   constructor(
     private readonly exchange: Exchange,
     private readonly defaults: CallSettings,
   ) {}
 
-  async take(command: ServerCommand): Promise<Reply> {
+  async take(command: ControlCommand): Promise<Reply> {
     const { exchange } = this;
     switch (command.in) {
       case "status":
@@ -36,7 +38,7 @@ export class CallControl {
         break;
       }
       case "leave":
-        exchange.run(command, () => this.disconnect(this.call(command.call), command.ssrc));
+        this.dismiss(command.call, command.ssrc, command.preEmpted);
         break;
       case "call-release":
         exchange.run(command, () => {
@@ -49,6 +51,13 @@ export class CallControl {
         exchange.run(command);
     }
     return {};
+  }
+
+  dismiss(call: string, ssrc: number, preEmpted?: boolean): void {
+    this.exchange.run({ in: "leave", call, ssrc, preEmpted }, () => {
+      this.disconnect(this.call(call), ssrc);
+      this.onLeave?.(call, ssrc);
+    });
   }
 
   private call(name: string): Call {
@@ -91,7 +100,7 @@ export class CallControl {
     return { leg, upstream: { ...defined({ queueing, priority, sendSsrc }), ...settings } };
   }
 
-  private async start({ chat = false, ...command }: Extract<ServerCommand, { in: "call-start" }>): Promise<void> {
+  private async start({ chat = false, ...command }: Extract<ControlCommand, { in: "call-start" }>): Promise<void> {
     const { leg, upstream } = command.upstream ? await this.upstreamOf(command.call, command.upstream) : {};
     const { callKind, groupPriority } = { ...this.defaults, ...command };
     const members = { legs: new Map(), dialogues: new Map(), standings: new Map() };

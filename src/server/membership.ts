@@ -126,9 +126,13 @@ export async function admit(exchange: Exchange, call: Call, command: Membership)
     if (agreed) call.dialogues.set(ssrc, agreed.dialogue);
   });
   if (old && agreed && standing.isMute) mute(exchange, command);
+  return defined({ answer: agreed?.answer, warning: warnOfSpeech(exchange, call, leg) });
+}
 
+/** Tells, and returns, why that member and another may not hear each other. */
+export function warnOfSpeech(exchange: Exchange, call: Call, leg: Leg): string | undefined {
   const { formats = DEFAULT_FORMATS, secure = false } = exchange.answerer;
   const warning = call.hasFormats ? speechWarning(leg, call.legs.values(), formats, secure) : undefined;
   if (warning) exchange.warn(warning);
-  return defined({ answer: agreed?.answer, warning });
+  return warning;
 }

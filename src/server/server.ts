@@ -1,10 +1,12 @@
+import type { CallsCore } from "../core/calls/calls-core.js";
 import { InputError, within } from "../core/errors.js";
 import type { ServerEvent } from "../core/server-events.js";
 import type { ServerOutcome } from "../core/server-exports.js";
 import type { FloorServer, ServerCore } from "../core/server.js";
 import { type Protection, openProtection } from "../media/srtp/protection.js";
-import { loadServerCore } from "../modules.js";
+import { loadCallsCore, loadServerCore } from "../modules.js";
 import { type Endpoint, endpoint, formatAddress, resolve } from "../net/address.js";
+import { linkOpener } from "../net/link.js";
 import { DSCP_EF } from "../net/sockets/contract.js";
 import { systemStack } from "../net/sockets/stack.js";
 import { DEFAULT_FORMATS } from "../sdp/settings.js";
@@ -15,6 +17,8 @@ import type { Exchange, Reply } from "./exchange.js";
 import { type Arrived, Intake, type IntakeEvent } from "./intake.js";
 import type { Leg } from "./leg.js";
 import { Legs } from "./legs.js";
+import { Participating } from "./lte/participating.js";
+import { type LteEvent, nodeClock } from "./lte/station.js";
 import { Sockets } from "./sockets.js";
 import { Speech } from "./speech.js";
 
@@ -24,6 +28,7 @@ export type UdpServerEvent =
   /** The calls of the configuration have started. `protection` is null without a key. */
   | { event: "ready"; listen: string; ssrc: number; protection: string | null }
   | IntakeEvent
+  | LteEvent
   /** Only the first datagram of each cause is reported. All are counted. */
   | { event: "dropped"; fault: string }
   /** The system refused a datagram, or two members may not hear each other. The server goes on. */
@@ -54,6 +59,7 @@ class Server implements UdpServer {
   private readonly legs = new Legs();
   private sockets: Sockets | undefined;
   private control: CallControl | undefined;
+  private participating: Participating | undefined;
   private lastCommand: Promise<unknown> = Promise.resolve();
   private formats: SpeechFormat[] = DEFAULT_FORMATS;
   private timer: NodeJS.Timeout | undefined;
@@ -62,6 +68,7 @@ class Server implements UdpServer {
 
   constructor(
     private readonly core: ServerCore,
+    private readonly calls: CallsCore,
     private readonly floor: FloorServer,
     private readonly protection: Protection | undefined,
     private readonly options: UdpServerOptions,
@@ -81,7 +88,8 @@ class Server implements UdpServer {
         const arrived = intake.take(datagram, arrival.from, port);
         if (!arrived) return;
         sockets.noteArrival(arrived.leg, arrival, arrived.packet);
-        if (!arrived.isKeepAlive) this.receive(arrived, datagram);
+        const { leg, packet, plain, isKeepAlive } = arrived;
+        if (!isKeepAlive && this.participating?.admits(leg, packet.traffic, plain)) this.receive(arrived, datagram);
       },
       warn: (message) => this.warn(message),
     });
@@ -103,24 +111,32 @@ class Server implements UdpServer {
       this.act(outcome);
     };
     this.listen = formatAddress(listen);
-    this.control = new CallControl(
-      {
-        legs,
-        listen,
-        answerer,
-        run,
-        status: (call) => floor.status(call),
-        warn: (message) => tell({ event: "warning", message }),
-      },
-      defaults,
-    );
+    const exchange: Exchange = {
+      legs,
+      listen,
+      answerer,
+      run,
+      status: (call) => floor.status(call),
+      warn: (message) => tell({ event: "warning", message }),
+    };
+    const control = (this.control = new CallControl(exchange, defaults));
+    this.participating = new Participating({
+      ...{ core: this.calls, clock: nodeClock, exchange, control, ssrc: floor.ssrc, dscp, tell },
+      protection: this.protection,
+      openLink: linkOpener(),
+      sendFloor: (datagram, to) => this.sendFloor(datagram, to),
+      answerFor: (call, from, datagram) =>
+        this.legOf(call, from) && this.act(floor.handle(performance.now(), { in: "datagram", call, from, datagram })),
+      drop: (fault) => this.drop(fault),
+      warnRarely: (message) => this.warn(message),
+    });
     if (shortfall) this.warn(shortfall);
   }
 
   command(command: ServerCommand): Promise<Reply> {
     const reply = this.lastCommand.then(() => {
-      if (!this.control) throw new InputError("the server is closed");
-      return this.control.take(checkServerCommand(command, ""));
+      if (!this.participating) throw new InputError("the server is closed");
+      return this.participating.take(checkServerCommand(command, ""));
     });
     this.lastCommand = reply.catch(() => {});
     return reply;
@@ -129,6 +145,9 @@ class Server implements UdpServer {
   close(): void {
     for (const call of this.control?.calls.keys() ?? [])
       this.act(this.floor.handle(performance.now(), { in: "revoke", call }));
+    const { participating } = this;
+    this.participating = undefined;
+    participating?.close();
     this.control = undefined;
     clearTimeout(this.timer);
     this.sockets?.close();
@@ -158,9 +177,11 @@ class Server implements UdpServer {
     const outcome = this.floor.handle(now, { in: "media", call, from: peer, ssrc });
     const speech = this.protection ? undefined : new Speech(datagram, ssrc, leg, this.formats);
     const legs = this.control?.calls.get(call)?.legs;
-    for (const receiver of outcome.forwardTo) {
+    const formFor = (to?: Leg): Uint8Array => speech?.in(to?.format) ?? datagram;
+    const bearer = this.participating?.bearers.of(call);
+    for (const receiver of bearer?.carrySpeech(peer, outcome.forwardTo, formFor) ?? outcome.forwardTo) {
       const to = legs?.get(receiver);
-      if (to && !to.isDeaf) this.sockets?.send(to, "speech", speech?.in(to.format) ?? datagram);
+      if (to && !to.isDeaf) this.sockets?.send(to, "speech", formFor(to));
     }
     this.act(outcome);
   }
@@ -171,7 +192,7 @@ class Server implements UdpServer {
 
   /** Sends first and reports afterwards, so that a listener that closes the server cannot cut a message off. */
   private act({ events }: ServerOutcome): void {
-    for (const event of events) {
+    for (const event of this.participating?.bearers.carryFloor(events) ?? events) {
       if (event.event === "send") {
         const to = this.legOf(event.call, event.to);
         if (to?.to.floor) this.sendFloor(event.datagram, to);
@@ -221,7 +242,7 @@ export async function startServer(config: UdpServerConfig = {}, options: UdpServ
   const { listen, advertise, formats, dscp, keyFile, calls, ...settings } = checkUdpServerConfig(config, "");
   const core = await loadServerCore();
   const protection = keyFile === undefined ? undefined : await openProtection(keyFile);
-  const server = new Server(core, core.createServer(settings), protection, options);
+  const server = new Server(core, await loadCallsCore(), core.createServer(settings), protection, options);
   let place = "listen";
   try {
     server.open(await resolve(endpoint(0)(listen, "listen")), { advertise, formats, dscp, ...settings });

@@ -2,25 +2,28 @@ import fc from "fast-check";
 import { gzipSync } from "node:zlib";
 import { expect, it } from "vitest";
 import { InputError } from "../../src/core/errors.js";
+import { describeControlFields } from "../../src/lab/capture/describe-control.js";
 import { describeFields } from "../../src/lab/capture/describe.js";
 import { readFloorDatagrams } from "../../src/lab/capture/floor.js";
 import { identify } from "../../src/lab/capture/source.js";
-import { loadRadioCore } from "../../src/modules.js";
+import { loadCallsCore, loadRadioCore } from "../../src/modules.js";
 import { fuzzRuns } from "../support/seed.js";
 import * as build from "./support/files.js";
 import { anyMessage } from "./support/messages.js";
 
 const { IDLE, ORDERS, REQUEST, fragments, hex, ipv4, ipv6, join, pcap } = build;
 const core = await loadRadioCore();
+const calls = await loadCallsCore();
+const describe = (message) => ("app" in message ? describeControlFields(message) : describeFields(message));
 
 /** All that a file yields. Any error but an InputError fails the test. */
 async function outcome(file: Buffer, chunkSize: number) {
   const told = [];
   try {
     const source = await identify(build.inChunks(file, chunkSize), "f");
-    for await (const found of readFloorDatagrams(core, source, (note) => told.push(note))) {
+    for await (const found of readFloorDatagrams({ floor: core, calls }, source, (note) => told.push(note))) {
       if ("datagram" in found) told.push(found.datagram.from, found.datagram.to);
-      told.push("error" in found ? found.error : found.messages.map(describeFields));
+      told.push("error" in found ? found.error : found.messages.map(describe));
     }
   } catch (error) {
     if (!(error instanceof InputError)) throw error;

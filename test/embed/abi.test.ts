@@ -22,7 +22,10 @@ function functionsOf(file: string) {
 }
 
 describe.each(modules)("%s", (file) => {
-  const signatures = [...exports.get("codec")!, ...exports.get(file.replace(".wasm", ""))!];
+  const signatures = [
+    ...(file === "calls.wasm" ? [] : exports.get("codec")!),
+    ...exports.get(file.replace(".wasm", ""))!,
+  ];
 
   it("has just the functions that the header lists", () => {
     expect(Object.fromEntries(signatures.map(({ name, parameters }) => [name, parameters.length]))).toEqual(

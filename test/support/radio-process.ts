@@ -57,6 +57,6 @@ export async function radioProcess(name: string, flags: string[], { env, through
         { timeout: 20_000, interval: 10 },
       ),
   };
-  await radio.until({ event: "state" });
+  await radio.until({ event: flags.includes("--pre-established") ? "standing-by" : "state" });
   return radio;
 }

@@ -27,7 +27,7 @@ export interface Signature extends Named {
 export interface Abi {
   constants: Constant[];
   enumerations: Enumeration[];
-  /** By entry point. Every module has the codec's exports, so the others leave them out. */
+  /** By entry point. A module that has all of the codec's exports leaves them out. */
   exports: Map<string, Signature[]>;
 }
 
@@ -72,10 +72,13 @@ export function readAbi(): Abi {
   const isNumbers = (file: string): boolean => file.endsWith("abi.ts");
   const numbers = files.filter(isNumbers).flatMap((file) => exportsOf(file).map(([, node]) => node));
   const codec = new Map(exportsOf("codec.ts"));
-  const ownExports = (file: string): Signature[] =>
-    exportsOf(file).flatMap(([name, node]) =>
-      ts.isFunctionDeclaration(node) && (file === "codec.ts" || !codec.has(name)) ? { ...signature(node), name } : [],
+  function ownExports(file: string): Signature[] {
+    const all = exportsOf(file);
+    const addsToCodec = file !== "codec.ts" && all.filter(([name]) => codec.has(name)).length === codec.size;
+    return all.flatMap(([name, node]) =>
+      ts.isFunctionDeclaration(node) && !(addsToCodec && codec.has(name)) ? { ...signature(node), name } : [],
     );
+  }
   return {
     constants: numbers.filter(ts.isVariableDeclaration).map((node) => constant(checker, node)),
     enumerations: numbers

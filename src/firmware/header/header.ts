@@ -72,7 +72,7 @@ static inline uint32_t mcptt_word(const uint8_t *memory, uint32_t address) {
 }
 
 /*
- * The exports, as lists of X(result, name, parameters, arguments). Every module has the codec's, and its own.
+ * The exports, as lists of X(result, name, parameters, arguments). radio.wasm and server.wasm also have the codec's.
  * "instance" is your engine's handle for the module; every other value is a WebAssembly i32.
  * Define X to call your engine. For "wasm2c -n radio" of wabt 1.0.32:
  *

@@ -37,7 +37,7 @@ export class Call implements Audience {
   hasJoined = false;
   /** Ours, unless a server has chosen another. */
   private ownSsrc: number;
-  private speechSsrc: number;
+  speechSsrc: number;
   /** Set while the call was not joined, and yet to reach the core. */
   private nextCallType: CallTypeName | undefined;
 
@@ -86,11 +86,17 @@ export class Call implements Audience {
     this.mode = mode;
     this.hasJoined = true;
     if (this.nextCallType) this.setCallType(this.nextCallType);
-    const ssrc = agreed?.sendSsrc ?? this.ownSsrc;
-    if (ssrc !== this.ssrc) this.input({ in: "ssrc", ssrc });
+    this.standBy(mode);
     this.speechSsrc = first?.audioSsrc ?? this.ownSsrc;
     const flags = { originator: first?.originator, implicitRequest: first?.implicitRequest, granted: first?.granted };
     this.input({ in: "call-start", onNetwork, ...flags });
+  }
+
+  /** Ready for a call in that mode, with the SSRC that it will have there. */
+  standBy(mode: Mode): void {
+    this.mode = mode;
+    const ssrc = (mode === "on-network" ? this.parts.setup.agreed?.sendSsrc : undefined) ?? this.ownSsrc;
+    if (ssrc !== this.ssrc) this.input({ in: "ssrc", ssrc });
   }
 
   setCallType(callType: CallTypeName): void {
@@ -103,9 +109,10 @@ export class Call implements Audience {
     this.input({ in: "cancel-request" });
   }
 
-  leave(): void {
+  /** Of a call that is over for the server too, there is no floor to give up. */
+  leave(withdraws = true): void {
     if (!this.hasJoined) return;
-    this.withdraw();
+    if (withdraws) this.withdraw();
     this.hasJoined = false;
     this.input({ in: "call-release" });
   }

@@ -12,6 +12,7 @@ import {
   type Mode,
   type ModeChoice,
 } from "../events.js";
+import { Lte, type LteParts } from "../lte/lte.js";
 import { type ChannelSetup, checkMode, modesOf } from "../settings/channel-setup.js";
 import type { Call, CallHost } from "./call.js";
 import { Connection, type ConnectionParts } from "./connection.js";
@@ -19,7 +20,7 @@ import { Drops, sumOfCounts } from "./drops.js";
 import type { ServerWatch } from "./server-watch.js";
 import { type ProbeParts, watchServer } from "./server-probes.js";
 
-export interface ChannelParts extends ConnectionParts, ProbeParts {
+export interface ChannelParts extends ConnectionParts, ProbeParts, LteParts {
   setup: ChannelSetup;
   formats: Formats;
   createCall(host: CallHost): Call;
@@ -51,6 +52,7 @@ export class Channel {
   readonly calls: Call[];
   /** The call to talk on. */
   call: Call;
+  readonly lte: Lte;
   private choice: ModeChoice;
   /** The calls that the choice asks for. */
   private wanted: Call[] = [];
@@ -76,7 +78,7 @@ export class Channel {
     this.call = this.createCall();
     this.calls = this.connections.size > 1 ? [this.call, this.createCall()] : [this.call];
     this.watch = watchServer(parts, {
-      call: () => this.callIn("on-network"),
+      call: () => this.servedCall,
       connection: this.connections.get("on-network"),
       isAuto: () => this.choice === "auto",
       hasFallback: () => this.hasFallback,
@@ -88,6 +90,9 @@ export class Channel {
     supervisor.watch({ part: "server", ...label }, () => this.watch.fault);
     const direct = this.connections.get("off-network");
     supervisor.watch({ part: "peers", ...label }, () => this.callIn("off-network") && direct?.farFault);
+    this.lte = this.createLte();
+    supervisor.watch({ part: "session", ...label }, () => this.lte.session?.fault);
+    supervisor.watch({ part: "bearer", ...label }, () => this.lte.bearer?.fault);
   }
 
   get dropped(): DropCounts {
@@ -96,12 +101,17 @@ export class Channel {
 
   /** Nobody can be reached on it. */
   get isCutOff(): boolean {
-    return (this.faultOf(this.call) ?? this.connections.get(this.call.mode)?.farFault) !== undefined;
+    return (this.faultOf(this.call) ?? this.connections.get(this.call.mode)?.farFault) !== undefined || this.lte.isImpaired;
   }
 
   /** The server has been checked, and has never been heard. */
   get isServerSilent(): boolean {
     return this.watch.isSilent;
+  }
+
+  /** The call that the radio is in, through the server. */
+  private get servedCall(): Call | undefined {
+    return this.lte.awaitsCall ? undefined : this.callIn("on-network");
   }
 
   private get hasFallback(): boolean {
@@ -122,6 +132,7 @@ export class Channel {
 
   start(): void {
     this.enter(this.choice, true);
+    this.lte.start();
     for (const message of this.parts.setup.warnings) this.tell({ event: "warning", message });
   }
 
@@ -170,6 +181,7 @@ export class Channel {
       if (!this.wanted.includes(call)) call.leave();
       else if (call !== mouthCall && wantsFloor(call.state)) call.withdraw();
     }
+    this.lte.follow(this.servedCall);
   }
 
   keepAlive(): void {
@@ -184,6 +196,7 @@ export class Channel {
 
   close(): void {
     this.watch.close();
+    this.lte.close();
     for (const call of this.calls) call.close();
   }
 
@@ -202,7 +215,8 @@ export class Channel {
     if (!this.wanted.includes(this.call)) this.call = this.wanted[0] ?? this.call;
     for (const { mode, call } of entries.filter((entry) => !staying.includes(entry.call))) {
       if (call === this.call) this.tellMode(mode);
-      call.start(mode, isAsSetUp && call === this.call);
+      if (this.lte.session) this.lte.session.start();
+      else call.start(mode, isAsSetUp && call === this.call);
     }
     this.keepAlive();
     this.watch.restart();
@@ -229,6 +243,19 @@ export class Channel {
     return call;
   }
 
+  private createLte(): Lte {
+    const { host } = this;
+    return new Lte(this.parts, this.call, {
+      ...host,
+      openLink: this.parts.openLink,
+      tell: (event) => this.tell(event),
+      send: (datagram) => this.connections.get("on-network")?.send("floor", datagram),
+      deliver: (call, traffic, datagram) => this.deliver(call, traffic, datagram),
+      drop: (fault) => this.drops.count(fault),
+      wakeModem: () => this.connections.get("on-network")?.keepAlive(this.callIn("on-network")?.ssrc ?? this.call.ssrc),
+    });
+  }
+
   private follow(call: Call, event: CallEvent): void {
     if (call.mode === "on-network") {
       if (event.event === "state") this.watch.restart();
@@ -245,7 +272,11 @@ export class Channel {
       stranger: () => host.run(() => this.drops.count("stranger")),
       // The far end must learn our new address before it has anything to say.
       changed: () => host.run(() => this.keepAlive()),
-      refused: () => host.run(() => this.watch.lose("nothing listens at the server's address")),
+      refused: () =>
+        host.run(() => {
+          this.watch.lose("nothing listens at the server's address");
+          this.lte.session?.noteRefusal();
+        }),
       warn: host.warn,
       crossing: host.crossing,
     };
@@ -258,12 +289,18 @@ export class Channel {
       return this.parts.setup.links["off-network"]?.kind === "peers" ? this.drops.count("stranger") : undefined;
     const datagram = this.connections.get(mode)?.unwrap(received);
     if (datagram === undefined) return;
-    if (typeof datagram === "string") return this.drops.count(datagram);
-    if (traffic === "speech") {
-      call.receiveSpeech(datagram);
-      return this.drops.notice(call.reception.playout);
+    const isServed = mode === "on-network";
+    if (typeof datagram === "string")
+      return isServed && this.lte.takesAsCopy(traffic, datagram) ? undefined : this.drops.count(datagram);
+    for (const admitted of isServed ? this.lte.admit(traffic, datagram) : [datagram]) {
+      if (isServed && traffic === "floor") this.watch.hear(admitted);
+      this.deliver(call, traffic, admitted);
     }
-    if (mode === "on-network") this.watch.hear(datagram);
-    call.input({ in: "datagram", datagram });
+  }
+
+  private deliver(call: Call, traffic: Traffic, datagram: Uint8Array): void {
+    if (traffic === "floor") return void call.input({ in: "datagram", datagram });
+    call.receiveSpeech(datagram);
+    this.drops.notice(call.reception.playout);
   }
 }

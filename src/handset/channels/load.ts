@@ -1,5 +1,6 @@
 // Loads what a channel needs that holds no device or socket: its core, its codec and its key.
 
+import type { CallsCore } from "../../core/calls/calls-core.js";
 import { within } from "../../core/errors.js";
 import type { CheckedRadioConfig } from "../../core/radio-config.js";
 import type { RadioCore } from "../../core/radio-core.js";
@@ -16,6 +17,7 @@ import { type FloorStep, LiveFloor } from "./live-floor.js";
 
 export interface Common extends Pick<ChannelParts, "openLink" | "supervisor"> {
   core: RadioCore;
+  calls: CallsCore;
   /** Its actions run as inputs to the handset. */
   clock: Clock;
   recordFloor?(config: CheckedRadioConfig): (step: FloorStep) => void;

@@ -76,6 +76,7 @@ export class Switchboard {
       ...call.board.ownTurn(Math.floor(this.host.now())),
       ...(channels && { channels }),
       ...(this.channelOf(call).isServerSilent && { isServerSilent: true }),
+      ...(this.channelOf(call).lte.awaitsCall && { awaitsCall: true }),
     };
   }
 
@@ -216,6 +217,7 @@ export class Switchboard {
   private hindrance(call: Call): Refusal | undefined {
     if (!call.maySend) return { cause: DenyCause.ReceiveOnly, phrase: "the session description says so" };
     const channel = this.channelOf(call);
+    if (channel.lte.awaitsCall) return { cause: DenyCause.NoCall };
     const hasFloor = call.state === "has-permission";
     const wayFault = hasFloor ? (channel.faultOf(call) ?? channel.floorFault(call)) : channel.linkFault(call.mode);
     const phrase = this.host.deviceFault() ?? wayFault;

@@ -17,6 +17,8 @@ export interface TerminalListener {
   command(command: TerminalCommand): void;
   /** A channel's name, or its place in the list. */
   select(channel: string): void;
+  /** A line that starts with "{". */
+  signal?(json: string, place: string): void;
   /** A line was not a command. Reading goes on. */
   mistake(message: string): void;
   /** The input has ended or failed, and is closed. If the button was down, "up" has been reported. */
@@ -112,6 +114,7 @@ class TerminalReader implements Terminal {
       const command = COMMANDS.find((known) => known === word);
       const channel = /^channel\s+(.+)/s.exec(word)?.[1];
       if (command) this.act(command);
+      else if (word.startsWith("{") && this.listener.signal) this.listener.signal(text, `standard input:${number}`);
       else if (channel) this.listener.select(channel);
       else if (word) {
         const meant = nearest(word.split(/\s/)[0] ?? "", [...COMMANDS, "channel"]).replace("channel", "channel NAME");

@@ -28,6 +28,7 @@ export class Announcer {
     this.tones?.follow(event, now);
     if (event.event === "lost" || event.event === "restored") this.soundHealth(event.event === "restored");
     if (event.event === "selected") this.tones?.announce(this.isImpaired() ? "lost" : "selected");
+    if (event.event === "connected" || event.event === "disconnected") this.tones?.announce(event.event);
     if (event.event === "mode") this.soundMode(event.channel, event.mode);
   }
 

@@ -25,6 +25,8 @@ export interface HandsetStatus {
   channels?: { selected: string; talking: string; hearing: string };
   /** There only while a server has never answered, though it does not count as lost. */
   isServerSilent?: true;
+  /** There only while a pre-established session has no call. */
+  awaitsCall?: true;
   /** There only while something does not work. */
   lost?: Loss[];
 }

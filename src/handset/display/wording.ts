@@ -1,6 +1,7 @@
 // A handset's events and status in words. They hold text from the wire, so pass them through `printable`.
 
 import type { DropCounts, Formats, HandsetEvent, Loss } from "../events.js";
+import { type LteEvent, describeLteEvent } from "../lte/events.js";
 import type { HandsetStatus, Talker } from "./status.js";
 
 const STATES: Record<HandsetStatus["state"], string> = {
@@ -99,7 +100,7 @@ function wordsFor(event: HandsetEvent): string | undefined {
     case "stopped":
       return `stopped; ${describeDrops(event.dropped)}`;
     default:
-      return undefined;
+      return describeLteEvent(event as LteEvent);
   }
 }
 
@@ -125,7 +126,15 @@ export function describeStatus(status: HandsetStatus): string {
   const isIdle = STATES[state] === "idle" || state === "has-no-permission";
   const where = channels && channels.hearing !== channels.talking ? ` on ${channels.hearing}` : "";
   return [
-    isOffered ? "YOUR TURN" : !isIdle ? STATES[state] : talkers.length > 0 ? "listening" : "idle",
+    status.awaitsCall
+      ? "no call"
+      : isOffered
+        ? "YOUR TURN"
+        : !isIdle
+          ? STATES[state]
+          : talkers.length > 0
+            ? "listening"
+            : "idle",
     lost && describeLosses(lost),
     status.isServerSilent && "no answer from the server yet",
     queuePosition !== undefined && `position ${queuePosition}`,

@@ -23,7 +23,15 @@ interface Direction {
 
 export interface ChannelSetup extends Pick<
   OwnSettings,
-  "name" | "originator" | "keepAliveMs" | "serverCheckMs" | "keyFile" | "playoutDelayMs"
+  | "name"
+  | "originator"
+  | "keepAliveMs"
+  | "serverCheckMs"
+  | "keyFile"
+  | "playoutDelayMs"
+  | "preEstablished"
+  | "groupId"
+  | "bearer"
 > {
   scanPriority: number;
   /** The mode to start in. */
@@ -121,6 +129,19 @@ function applyAgreement({ agreed, links, radio }: ChannelSetup): void {
   radio.priority &&= Math.min(radio.priority, agreed.priority ?? Infinity);
 }
 
+/** A default that does not suit a channel without a server is passed over. */
+function applyLte(setup: ChannelSetup, { preEstablished, groupId, bearer, name }: OwnSettings): void {
+  if (!setup.links["on-network"]) {
+    if (name !== undefined || !(preEstablished || bearer)) return;
+    throw new InputError(`for "${bearer ? "bearer" : "preEstablished"}", the radio needs "server"`);
+  }
+  if (preEstablished && setup.links["off-network"]) {
+    throw new InputError('"preEstablished" cannot stand beside "group" or "peers"; give them a channel of their own');
+  }
+  if (bearer && !groupId && !preEstablished) throw new InputError('for "bearer", the radio needs "groupId"');
+  Object.assign(setup, { preEstablished, groupId, bearer });
+}
+
 /** The mode is left to the caller to choose, if it is not the natural one. */
 export async function setUpChannel(settings: OwnSettings): Promise<ChannelSetup> {
   const { name, scanPriority = 0, originator, keepAliveMs, serverCheckMs, keyFile, playoutDelayMs } = settings;
@@ -148,6 +169,7 @@ export async function setUpChannel(settings: OwnSettings): Promise<ChannelSetup>
   }
   setup.links = linksTo(places, settings);
   applyAgreement(setup);
+  applyLte(setup, settings);
   if (fmtp?.noFloorControl) throw new InputError('"fmtp" has mc_no_floor_ctrl, but a radio needs floor control');
   if (places.server) setup.mode = "on-network";
   return setup;

@@ -21,6 +21,7 @@ import { CODEC_CHOICES, type CodecChoice } from "../../media/codecs.js";
 import { type Endpoint, endpoint, formatAddress, isMulticast } from "../../net/address.js";
 import { type FloorParameters, fmtpWarnings, parseFmtp } from "../../sdp/fmtp.js";
 import { MODE_CHOICES, type ModeChoice } from "../events.js";
+import { type BearerConfig, bearerConfig, groupId } from "../lte/signals.js";
 
 /** docs/handset.md gives the defaults. An address is "HOST:PORT", or "HOST:PORT/FLOORPORT". */
 export interface ChannelConfig extends Omit<RadioConfig, "userId" | "callType"> {
@@ -40,6 +41,11 @@ export interface ChannelConfig extends Omit<RadioConfig, "userId" | "callType"> 
   keepAliveMs?: number;
   serverCheckMs?: number;
   keyFile?: string;
+  /** The way to the server is a pre-established session: the radio is in no call until a Connect comes. */
+  preEstablished?: boolean;
+  /** The talk group's URI, by which an MBMS bearer names it. */
+  groupId?: string;
+  bearer?: BearerConfig;
 
   codec?: CodecChoice;
   payloadType?: number;
@@ -93,6 +99,9 @@ export const channelShape = {
   keepAliveMs: withDefault(intervalOrNever, 15_000),
   serverCheckMs: optional(intervalOrNever),
   keyFile: optional(path),
+  preEstablished: optional(boolean),
+  groupId,
+  bearer: optional(bearerConfig),
 
   codec: withDefault(oneOf(CODEC_CHOICES), "auto"),
   payloadType: optional(integer(96, 127)),

@@ -7,7 +7,7 @@ import { InputError } from "../../core/errors.js";
 import { builtFile } from "../../modules.js";
 import { locate } from "../programs.js";
 
-export type ModuleName = "radio" | "server";
+export type ModuleName = "radio" | "server" | "calls";
 
 /** Compares each address with the memory's size. On a 64-bit system wasm2c would otherwise rely on guard pages. */
 export const EXPLICIT_CHECKS = "-DWASM_RT_MEMCHECK_SIGNAL_HANDLER=0";

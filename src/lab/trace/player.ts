@@ -1,3 +1,5 @@
+import { bindCallsCore } from "../../core/calls/calls-core.js";
+import { MACHINE_ROLES } from "../../core/calls/inputs.js";
 import type { RadioConfig } from "../../core/radio-config.js";
 import { bindRadioCore } from "../../core/radio-core.js";
 import { object, oneOf, withDefault } from "../../core/schema.js";
@@ -5,6 +7,7 @@ import { bindServerCore } from "../../core/server.js";
 import { instantiate } from "../../modules.js";
 import type { Engine } from "../engines/engine.js";
 import { type TracePlayer, withoutEvents } from "./lines.js";
+import { machinePlayer } from "./machine.js";
 import { radioPlayer } from "./radio.js";
 import { serverPlayer } from "./server.js";
 
@@ -13,14 +16,16 @@ export interface TracePlayerOptions {
   events?: boolean;
 }
 
-const checkRole = withDefault(oneOf(["radio", "server"]), "radio");
+const checkRole = withDefault(oneOf(["radio", "server", ...MACHINE_ROLES]), "radio");
 
 /** A player that also gives `event` lines. */
 export async function playerOn(engine: Engine, config: object): Promise<TracePlayer> {
-  const { role, ...settings } = object(config, "config");
-  return checkRole(role, "role") === "server"
-    ? serverPlayer(bindServerCore(await engine("server.wasm")), settings)
-    : radioPlayer(bindRadioCore(await engine("radio.wasm")), settings as unknown as RadioConfig);
+  const { role: given, ...settings } = object(config, "config");
+  const role = checkRole(given, "role");
+  if (role === "server") return serverPlayer(bindServerCore(await engine("server.wasm")), settings);
+  const floor = bindRadioCore(await engine("radio.wasm"));
+  if (role === "radio") return radioPlayer(floor, settings as unknown as RadioConfig);
+  return machinePlayer({ floor, calls: bindCallsCore(await engine("calls.wasm")) }, { ...settings, role });
 }
 
 /** Drives the shipped module with a trace's inputs. `config` is the value in the trace's first line. */

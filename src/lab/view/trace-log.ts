@@ -5,7 +5,7 @@ import { WireError } from "../../core/faults.js";
 import { fromHex, hex } from "../../core/hex.js";
 import { LARGEST_DATAGRAM } from "../../core/instance.js";
 import type { RadioCore } from "../../core/radio-core.js";
-import { decimal, optional, text, uint32 } from "../../core/schema.js";
+import { decimal, optional, text, uint32, oneOf } from "../../core/schema.js";
 import { flatMessage, flatten, unflatten } from "../trace/flat.js";
 import type { TraceInput, TraceOutput } from "../trace/lines.js";
 import type { Row, Span } from "./call.js";
@@ -43,7 +43,7 @@ export class TraceLog {
     readonly name: string,
     config: Record<string, unknown>,
   ) {
-    this.party.isServer = config.role === "server";
+    this.party.isServer = optional(oneOf(["radio", "server"]))(config.role, "for a drawing, role") === "server";
     this.party.userId = identity(config.userId, "userId");
     if (config.ssrc !== undefined) this.own(uint32(config.ssrc, "ssrc"));
   }

@@ -1,0 +1,18 @@
+import type { Status } from "../../../assembly/abi.js";
+import type { ControlType, MachineInput, MachineKind, MachineSetting } from "../../../assembly/calls-abi.js";
+import type { ModuleExports } from "../instance.js";
+
+/** docs/abi.md describes each function. */
+export interface CallsExports extends ModuleExports {
+  controlDecode(message: number, at: number, length: number): number;
+  controlReadField(field: number, type: ControlType, at: number, end: number): number;
+  controlMeaning(type: ControlType, id: number): number;
+  controlWriteField(at: number, field: number): number;
+  controlWriteHeader(message: number): number;
+  machineSize(kind: MachineKind): number;
+  machineInit(machine: number, kind: MachineKind): Status;
+  machineSet(machine: number, key: MachineSetting, value: number): Status;
+  machineInput(machine: number, now: number, input: MachineInput, value: number, bytes: number, length: number): Status;
+  machineOutput(machine: number): number;
+  machineWait(machine: number, now: number): number;
+}
