@@ -169,7 +169,7 @@ export enum MachineOutput {
   Accepted = 4,
   /** Release the call upstream. Value: the client's ReasonCode, or -1 if it did not answer. */
   Refused = 5,
-  /** Join this subchannel, in place of any other. Bytes: the Map. */
+  /** Join this subchannel in place of any other, or stay in it if it is the same. Bytes: the Map. */
   Join = 6,
   Leave = 7,
   /** For the participating function, by SIP. Value: a Listening. */

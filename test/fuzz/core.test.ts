@@ -1,6 +1,7 @@
 import { spawnSync } from "node:child_process";
 import { expect, it } from "vitest";
 import { State } from "../../assembly/abi.js";
+import { MachineState } from "../../assembly/calls-abi.js";
 import { CallState } from "../../assembly/server-abi.js";
 import { scratchFolder } from "../support/cli.js";
 import { describeWith, tool } from "../support/needs.js";
@@ -20,6 +21,7 @@ describeWith([tool("wasm2c"), libFuzzer], "libFuzzer, with sanitizers", () => {
     { target: "radio", runs: 30_000, states: maskOf(State) },
     // A call never goes back to its first state.
     { target: "server", runs: 30_000, states: maskOf(CallState) & ~(1 << CallState.StartStop) },
+    { target: "calls", runs: 50_000, states: maskOf(MachineState) },
   ] as const)(
     "finds no fault in the $target",
     async ({ target, runs, states }) => {

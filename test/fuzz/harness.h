@@ -16,7 +16,11 @@
   static inline result name parameters {              \
     return (result)PASTE(MODULE, Z_##name) arguments; \
   }
-MCPTT_CODEC_EXPORTS(BIND)
+/* A module without the floor codec names its list instead. */
+#ifndef OWN_EXPORTS
+#define OWN_EXPORTS MCPTT_CODEC_EXPORTS
+#endif
+OWN_EXPORTS(BIND)
 
 #define REQUIRE(holds) \
   ((holds) ? (void)0 : (fprintf(stderr, "%s:%d: not so: %s\n", __FILE__, __LINE__, #holds), abort()))

@@ -42,7 +42,7 @@ function answer(session: Machine): void {
   enterCall(session);
 }
 
-/** Ours: the standard takes each Connect and Disconnect to be about the call in progress. */
+/** Ours: the standard takes each Connect to be about the call in progress. */
 function isOfAnotherCall(session: Machine): bool {
   return !session.isStandard && session.keptLength != 0 && !session.agreesIn(ControlField.SessionIdentity);
 }
@@ -84,8 +84,7 @@ function inUse(session: Machine, on: On): void {
       return;
     case On.Disconnect:
       acknowledgeIfAsked(session);
-      if (!isOfAnotherCall(session)) endCall(session, session.number(ControlField.ReasonCause), MachineState.NotInUse);
-      return;
+      return endCall(session, session.number(ControlField.ReasonCause), MachineState.NotInUse);
     case On.CallEnd:
       return endCall(session, NONE, MachineState.NotInUse);
     case On.Close:

@@ -50,7 +50,7 @@ export type MachineEvent =
   | { event: "accepted" }
   /** Without a code, the client did not answer. */
   | { event: "refused"; reasonCode?: number }
-  /** Join this subchannel in place of any other, and then give `joined`. */
+  /** Join this subchannel in place of any other, or stay if it is the same. Then give `joined`. */
   | ({ event: "join" } & Mapping)
   | { event: "leave" }
   | { event: "listening"; to: ListeningTo }

@@ -48,6 +48,7 @@ export class Bearer {
   private announced: BearerConfig | undefined;
   private general: Subchannel | undefined;
   private subchannel: Subchannel | undefined;
+  private joinedWay = "";
   private call: Call | undefined;
   private groupId: string | undefined;
   private audioSsrc: number | undefined;
@@ -177,7 +178,11 @@ export class Bearer {
 
   private join({ address, mediaPort, floorPort = mediaPort }: Mapping): void {
     const place = { host: canonicalHost(address), port: mediaPort, floorPort };
+    const way = `${formatAddress(place)} ${this.announced?.interface}`;
+    // The last packets of the mapping before may still be on their way.
+    if (this.subchannel?.works && way === this.joinedWay) return void this.machine.handle({ in: "joined" });
     this.leave();
+    this.joinedWay = way;
     if (!isMulticast(place.host) || !mediaPort || !floorPort)
       return this.host.warn(`the bearer cannot be heard: ${formatAddress(place)} is no multicast group`);
     this.subchannel = this.open(place, {
