@@ -119,7 +119,7 @@ export enum MachineInput {
   Control = 1,
   /**
    * Bytes: a floor message, which goes on its usual way only on Status.Ok.
-   * A bearer's client is given those from the subchannel. Value: 1 if it has the floor.
+   * A bearer's client is given those from the subchannel, and RTCP reports from there. Value: 1 if it has the floor.
    * A bearer's function is given those for a listener. Value: that listener's SSRC.
    */
   Floor = 2,
@@ -207,9 +207,9 @@ export enum MachineSetting {
   T17 = 4,
   /** Our own timers, for a bearer's client. The bearer has failed if speech breaks off for this long. */
   SpeechGap = 5,
-  /** It has also failed if nothing at all comes for this long. */
+  /** It has also failed if nothing at all comes by the subchannel for this long. */
   Silence = 6,
-  /** It is then not trusted for this long. */
+  /** After lost speech it is not trusted for this long. */
   Distrust = 7,
   /** A subchannel is left this long after the report, so that unicast can take over. */
   Linger = 8,

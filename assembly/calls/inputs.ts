@@ -4,6 +4,7 @@ import { Limit, Status } from "../abi";
 import { ControlType, MachineInput, MachineKind } from "../calls-abi";
 import { Machine, NONE } from "./machine";
 import { FIRST_MESSAGE, On } from "./trigger";
+import { RECEIVER_REPORT } from "./wire/floor";
 import { PADDING_BIT, decodeControl } from "./wire/message";
 
 const RTP_HEADER: usize = 12;
@@ -22,6 +23,7 @@ function takeControl(machine: Machine): i32 {
 function takeFloor(machine: Machine): i32 {
   const used = decodeControl(machine.message, machine.bytes, machine.length);
   if (used < 0) return used;
+  if (load<u8>(machine.bytes, 1) == RECEIVER_REPORT) return On.Report;
   return machine.floor.view(machine.bytes) ? On.Floor : NOTHING;
 }
 

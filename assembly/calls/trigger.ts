@@ -19,6 +19,8 @@ export enum On {
   Joined = MachineInput.Joined,
   Suspend = MachineInput.Suspend,
 
+  /** An RTCP receiver report, in place of a floor message. */
+  Report = FIRST_MESSAGE - 1,
   Connect = FIRST_MESSAGE + ControlType.Connect,
   Disconnect = FIRST_MESSAGE + ControlType.Disconnect,
   Acknowledgement = FIRST_MESSAGE + ControlType.Acknowledgement,

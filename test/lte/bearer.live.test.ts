@@ -174,6 +174,8 @@ describeWith([...namespaceNeeds, tool("tshark")], "a call that arrives as a Conn
     await sleep(300);
     talker.say("up");
     await Promise.all(listeners.map((listener) => listener.until({ event: "talker-finished" })));
+    // Longer than a quiet subchannel is trusted.
+    await sleep(1500);
     talker.say("down");
     await vi.waitFor(() => expect(told.matching({ event: "talker" })).toHaveLength(2), { timeout: 20_000 });
     await sleep(500);

@@ -5,6 +5,7 @@ import { loadCallsCore } from "../../src/index.js";
 import { unflatten } from "../../src/lab/trace/flat.js";
 import { writeRtp } from "../../src/media/rtp.js";
 import { formatAddress } from "../../src/net/address.js";
+import { emptyReport } from "../../src/net/probe.js";
 import { SERVER, World, core } from "../handset/support/world.js";
 import { soundSpans } from "../support/audio.js";
 
@@ -185,6 +186,19 @@ describe("a handset on a bearer", () => {
     expect(parts.radio.told("lost")).toMatchObject(Array(losses).fill({ part: "bearer" }));
     await parts.speech();
     expect(parts.radio.handset.status.lost).toBeUndefined();
+  });
+
+  it("notices a subchannel that dies between talkers, though the Map goes on coming", async () => {
+    const { world, control, floor, reports } = await listening();
+    await floor("Floor Idle", { sequenceNumber: 2 }, SUBCHANNEL);
+    for (const lives of [true, false]) {
+      for (let round = 0; round < 4; round++) {
+        await control("Map Group To Bearer", MAP, GENERAL);
+        if (lives) world.send(emptyReport(99), SERVER, SUBCHANNEL);
+        world.run(500);
+      }
+      expect(reports().at(-1)).toBe(lives ? "call" : "general");
+    }
   });
 
   it("leaves after an Unmap, which is no loss", async () => {

@@ -47,21 +47,22 @@ function watch(client: Machine, timer: MachineSetting, duration: MachineSetting)
   if (!client.isStandard) client.timers.start(timer, client.now + client.setting(duration));
 }
 
-/** Between talkers, only the repeats of the Map show that the bearer lives. */
+/** A Map shows nothing, for it comes by another address, which may work alone. */
 function noteLife(client: Machine): void {
   watch(client, MachineSetting.Silence, MachineSetting.Silence);
 }
 
 function expectSpeech(client: Machine, mayPause: bool): void {
-  noteLife(client);
   watch(client, MachineSetting.SpeechGap, mayPause ? MachineSetting.Silence : MachineSetting.SpeechGap);
 }
 
 function hearSpeech(client: Machine): void {
+  noteLife(client);
   expectSpeech(client, (client.value & SpeechFlag.Pause) != 0);
 }
 
 function hearFloorMessage(client: Machine): void {
+  noteLife(client);
   if (client.floor.type == MessageType.Taken) expectSpeech(client, true);
   else client.timers.stop(MachineSetting.SpeechGap);
 }
@@ -79,8 +80,6 @@ function hearMap(client: Machine): void {
   } else if (!client.repeatsKept) {
     client.keep();
     join(client);
-  } else if (client.state == MachineState.Listening) {
-    noteLife(client);
   }
 }
 
@@ -135,8 +134,11 @@ function listening(client: Machine, on: On): void {
       return hearFloorMessage(client);
     case On.Speech:
       return hearSpeech(client);
-    case On.SpeechGap:
+    case On.Report:
+      return noteLife(client);
     case On.Silence:
+      return enter(client, MachineState.Silent);
+    case On.SpeechGap:
       enter(client, MachineState.Silent);
       return client.start(MachineSetting.Distrust);
   }

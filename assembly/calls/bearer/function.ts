@@ -3,15 +3,26 @@
 
 import { FieldId, MessageType, Source, WireFlag } from "../../abi";
 import { ControlField, ControlType, MachineOutput, MachineSetting, MachineState, Via } from "../../calls-abi";
-import { copyBytes, store32 } from "../../wire/bytes";
+import { copyBytes, headWord, store32 } from "../../wire/bytes";
+import { VERSION_2 } from "../../wire/message";
 import { writeHeader, writeNumber } from "../../wire/writer";
 import { Machine, NONE } from "../machine";
 import { On } from "../trigger";
+import { RECEIVER_REPORT } from "../wire/floor";
 
 const GROUP_ID = 2;
 
+/** Ours: between talkers, a listener could not otherwise tell a quiet subchannel from a dead one. */
+function sendEmptyReport(bearer: Machine): void {
+  const report = bearer.outbox.free;
+  store<u32>(report, headWord(VERSION_2, RECEIVER_REPORT, 1));
+  store32(report + 4, bearer.setting(MachineSetting.Ssrc));
+  bearer.outbox.add(MachineOutput.Send, Via.Subchannel, report, 8);
+}
+
 function sendMap(bearer: Machine): void {
   bearer.sendKept(Via.General);
+  if (!bearer.isStandard) sendEmptyReport(bearer);
   bearer.start(MachineSetting.T16);
 }
 

@@ -7,6 +7,8 @@ import { meaningOf } from "../../wire/field";
 import { NAME, RTCP_APP } from "../../wire/message";
 import { Field, readField } from "./field";
 
+export const RECEIVER_REPORT = 201;
+
 /** A view of a packet whose frame has been checked. */
 @unmanaged
 export class FloorMessage {

@@ -53,8 +53,10 @@ const PLAIN = {
 };
 const CALLS = { "call-start": Input.CallStart, invite: Input.Invite, answered: Input.Answered };
 const FLOOR_NAME = fromText("MCPT");
+const RECEIVER_REPORT = 201;
 
-const isFloorMessage = (packet: Uint8Array): boolean => FLOOR_NAME.every((byte, at) => packet[8 + at] === byte);
+const isFloorOrReport = (packet: Uint8Array): boolean =>
+  packet[1] === RECEIVER_REPORT || FLOOR_NAME.every((byte, at) => packet[8 + at] === byte);
 
 /** By their length fields. What does not add up is left for the module to name. */
 function packetsIn(datagram: Uint8Array): Uint8Array[] {
@@ -162,7 +164,7 @@ export class WasmMachine implements Machine {
     const { events, passed } = outcome;
     const value = input.listener ?? Number(input.hasFloor ?? false);
     for (const packet of packetsIn(input.datagram)) {
-      const kind = isFloorMessage(packet) && !input.general ? Input.Floor : Input.Control;
+      const kind = isFloorOrReport(packet) && !input.general ? Input.Floor : Input.Control;
       const status = this.take(now, [kind, value, packet], events);
       if (status < 0) return void events.push({ event: "dropped", fault: faultOf(status) });
       if (kind === Input.Floor && status === Status.Ok) passed.push(packet);

@@ -101,7 +101,9 @@ export class Channel {
 
   /** Nobody can be reached on it. */
   get isCutOff(): boolean {
-    return (this.faultOf(this.call) ?? this.connections.get(this.call.mode)?.farFault) !== undefined || this.lte.isImpaired;
+    return (
+      (this.faultOf(this.call) ?? this.connections.get(this.call.mode)?.farFault) !== undefined || this.lte.isImpaired
+    );
   }
 
   /** The server has been checked, and has never been heard. */

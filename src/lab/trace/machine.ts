@@ -42,7 +42,7 @@ function decode({ calls, floor }: Codecs, datagram: Uint8Array): object[] {
     return [...controls, ...floor.decode(datagram).map(flatten)];
   } catch (error) {
     // A machine reads too little of a floor message to know that it is malformed.
-    if (error instanceof WireError) return [{ hex: toHex(datagram) }];
+    if (error instanceof WireError) return [];
     throw error;
   }
 }
@@ -52,7 +52,9 @@ function outputLines(codecs: Codecs, t: number, events: MachineEvent[]): TraceOu
     if (event.event === "state") return [{ t, out: "state", state: event.state }];
     if (event.event !== "send") return [{ t, out: "event", ...event }];
     const { via, datagram } = event;
-    return decode(codecs, datagram).map((message) => ({ t, out: "message", via, message: message as FlatMessage }));
+    const messages = decode(codecs, datagram);
+    if (messages.length === 0) return [{ t, out: "event", event: "send", via, hex: toHex(datagram) }];
+    return messages.map((message) => ({ t, out: "message", via, message: message as FlatMessage }));
   });
 }
 

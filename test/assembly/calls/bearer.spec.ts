@@ -29,14 +29,16 @@ function proven(): Bench {
 }
 
 function active(listeners: u32 = 2): Bench {
-  const bearer = new Bench(MachineKind.BearerFunction).set(MachineSetting.Listeners, listeners);
+  const bearer = new Bench(MachineKind.BearerFunction, true).set(MachineSetting.Listeners, listeners);
   bearer.give(MachineInput.Open, map());
   return bearer;
 }
 
 /** T16 is out of the way. */
 function quiet(): Bench {
-  const bearer = new Bench(MachineKind.BearerFunction).set(MachineSetting.Listeners, 2).set(MachineSetting.T16, 99000);
+  const bearer = new Bench(MachineKind.BearerFunction, true)
+    .set(MachineSetting.Listeners, 2)
+    .set(MachineSetting.T16, 99000);
   bearer.give(MachineInput.Open, map());
   return bearer;
 }
@@ -155,7 +157,7 @@ describe("10.3 bearer client", () => {
   });
 });
 
-describe("bearer client: our extensions", () => {
+describe("bearers: our extensions", () => {
   it("the call is reported only once speech has come by the subchannel", () => {
     const client = joined(false);
     expect(client.floor(takenBy(2, 1))).toBe("passes");
@@ -179,27 +181,34 @@ describe("bearer client: our extensions", () => {
     expect(client.due).toBe(1200);
   });
 
-  it("between talkers, the Map must go on coming", () => {
+  it("between talkers, reports must come by the subchannel; a Map will not do", () => {
     const client = proven();
     client.floor(idle(1));
     expect(client.wait(1000)).toBe("");
-    client.hear(map());
+    expect(client.emptyReport()).toBe("");
     expect(client.wait(1199)).toBe("");
+    client.hear(map());
     expect(client.wait(1)).toBe("> silent, report general");
+    expect(client.speech(BEARER, 2)).toBe("> listening, report call, passes");
   });
 
-  it("after a Floor Taken, speech must come, however well the Map does", () => {
+  it("the function sends those reports with each Map", () => {
+    const bearer = active().set(MachineSetting.Standard, 0);
+    expect(bearer.wait(500)).toBe("general: Map g1 :7000, subchannel: report");
+  });
+
+  it("after a Floor Taken, speech must come, however well reports do", () => {
     const client = proven();
     client.floor(takenBy(2, 1));
     client.wait(1000);
-    client.hear(map());
+    client.emptyReport();
     expect(client.wait(200)).toBe("> silent, report general");
   });
 });
 
 describe("10.2 bearer function", () => {
   it("start-stop, with listeners: Map, T15 and T16", () => {
-    const bearer = new Bench(MachineKind.BearerFunction);
+    const bearer = new Bench(MachineKind.BearerFunction, true);
     expect(bearer.give(MachineInput.Open, map())).toBe("");
     expect(bearer.floor(idle(1))).toBe("passes");
     expect(bearer.speech()).toBe("");

@@ -102,6 +102,7 @@ function wordControl(at: usize, length: usize): string {
   const message = newControl();
   const field = newField();
   assert(decodeControl(message, at, length) == i32(length));
+  if (load<u8>(at, 1) == 201) return "report";
   if (message.type == ControlType.None) return wordMessage(at, length) + (load<u8>(at) & 16 ? " (ack)" : "");
   let words = TYPES[message.type];
   let next = message.fields;
@@ -200,6 +201,12 @@ export class Bench {
     store32(header, 0x80600000 | sequence);
     store32(header + 8, ssrc);
     return this.input(MachineInput.Speech, flags, header, 12);
+  }
+
+  emptyReport(): string {
+    const report = heap.alloc(8);
+    store32(report, 0x80c90001);
+    return this.input(MachineInput.Floor, 0, report, 8);
   }
 
   wait(ms: u32): string {
