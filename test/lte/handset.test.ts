@@ -1,13 +1,17 @@
-import { describe, expect, it } from "vitest";
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { fieldsOf } from "../../src/core/calls/flat.js";
 import { describeStatus } from "../../src/handset/display/wording.js";
 import { loadCallsCore } from "../../src/index.js";
 import { unflatten } from "../../src/lab/trace/flat.js";
 import { writeRtp } from "../../src/media/rtp.js";
+import { openProtection } from "../../src/media/srtp/protection.js";
 import { formatAddress } from "../../src/net/address.js";
 import { emptyReport } from "../../src/net/probe.js";
 import { SERVER, World, core } from "../handset/support/world.js";
 import { soundSpans } from "../support/audio.js";
+import { scratchFolder } from "../support/cli.js";
 
 const calls = await loadCallsCore();
 const server = formatAddress(SERVER);
@@ -238,6 +242,27 @@ describe("a handset on a bearer", () => {
     await control("Map Group To Bearer", MAP, GENERAL);
     await radio.handset.close();
     expect([...radio.open]).toEqual([]);
+  });
+
+  it("stays on unicast, and says why, if the bearer has another key or none", async () => {
+    const folder = scratchFolder();
+    vi.stubEnv("STATE_DIRECTORY", folder);
+    onTestFinished(() => void vi.unstubAllEnvs());
+    const [ours, theirs] = ["aa", "bb"].map((byte) => {
+      writeFileSync(join(folder, byte), byte.repeat(28));
+      return join(folder, byte);
+    });
+    const { world, radio } = await scene({ groupId, bearer, keyFile: ours });
+    const map = calls.encode({ type: "Map Group To Bearer", ssrc: 99, fields: fieldsOf("Map Group To Bearer", MAP) });
+    async function joinsAt(datagram: Uint8Array) {
+      world.send(datagram, SERVER, GENERAL);
+      await world.pass(5);
+      return radio.open.has(formatAddress(SUBCHANNEL));
+    }
+    expect(await joinsAt(map)).toBe(false);
+    expect(await joinsAt((await openProtection(theirs)).protect(map))).toBe(false);
+    expect(radio.told("dropped").map(({ fault }) => fault)).toEqual(["unprotected", "forged"]);
+    expect(await joinsAt((await openProtection(ours)).protect(map))).toBe(true);
   });
 
   it("hears nothing of the group once it has gone direct", async () => {
