@@ -1,4 +1,4 @@
-import { InputError } from "../core/errors.js";
+import { InputError, within } from "../core/errors.js";
 import { jsonLine } from "../core/printable.js";
 import type { HandsetSettings } from "../handset/settings/schema.js";
 import { TERMINAL_KEYS_HELP, type Terminal, type TerminalCommand, openTerminal } from "../handset/controls/terminal.js";
@@ -8,6 +8,8 @@ import { type TimedEvent, endsThePress } from "../handset/events.js";
 import type { Handset } from "../handset/api.js";
 import { openHandset } from "../handset/handset.js";
 import { describeEvent, describeStatus } from "../handset/display/wording.js";
+import type { Signal } from "../handset/lte/signals.js";
+import { parseJson } from "../input/json.js";
 import { parseFlags, warn } from "./command.js";
 import { obeyOrder } from "./radio-orders.js";
 import { Recorders, checkRecordings } from "./radio-recorders.js";
@@ -31,7 +33,8 @@ ${settingsHelp}
 
 Keys: ${TERMINAL_KEYS_HELP}
 From a pipe, one command a line: down, up, emergency, normal, accept, cancel, position, on-network, off-network, auto,
-next, channel NAME, pause, resume, clear-queue [USER...], location [LATITUDE LONGITUDE], ambient, ambient-end, quit
+next, channel NAME, pause, resume, clear-queue [USER...], location [LATITUDE LONGITUDE], ambient, ambient-end, quit;
+or what SIP says of a session or a bearer, as JSON, such as {"in":"call-end"}
 `;
 
 const flags = {
@@ -112,6 +115,7 @@ async function operate(settings: HandsetSettings, recorders: Recorders, json: bo
     command: (command) => commands[command](),
     select: (channel) => attempt(() => handset.select(channel)),
     order: (order, words) => attempt(() => obeyOrder(handset, order, words)),
+    signal: (line, place) => attempt(() => within(place, () => handset.signal(parseJson(line) as Signal))),
     mistake: complain,
     end(error) {
       if (error) complain(error.message);

@@ -46,7 +46,7 @@ export class Call implements Audience {
   private wantsPause = false;
   /** Ours, unless a server has chosen another. */
   private ownSsrc: number;
-  private speechSsrc: number;
+  speechSsrc: number;
   /** Set while the call was not joined, and yet to reach the core. */
   private nextCallType: CallTypeName | undefined;
 
@@ -105,12 +105,18 @@ export class Call implements Audience {
     this.hasJoined = true;
     this.isAmbient = false;
     if (this.nextCallType) this.setCallType(this.nextCallType);
-    const ssrc = agreed?.sendSsrc ?? this.ownSsrc;
     if (this.isPaused) this.setPaused(true);
-    if (ssrc !== this.ssrc) this.input({ in: "ssrc", ssrc });
+    this.standBy(mode);
     this.speechSsrc = first?.audioSsrc ?? this.ownSsrc;
     const flags = { originator: first?.originator, implicitRequest: first?.implicitRequest, granted: first?.granted };
     this.input({ in: "call-start", onNetwork, ...flags });
+  }
+
+  /** Ready for a call in that mode, with the SSRC that it will have there. */
+  standBy(mode: Mode): void {
+    this.mode = mode;
+    const ssrc = (mode === "on-network" ? this.parts.setup.agreed?.sendSsrc : undefined) ?? this.ownSsrc;
+    if (ssrc !== this.ssrc) this.input({ in: "ssrc", ssrc });
   }
 
   setCallType(callType: CallTypeName): void {
@@ -156,11 +162,12 @@ export class Call implements Audience {
     this.input({ in: "cancel-request" });
   }
 
-  leave(): void {
+  /** Of a call that is over for the server too, there is no floor to give up. */
+  leave(withdraws = true): void {
     if (!this.hasJoined) return;
     // A server that keeps us as a member would otherwise leave our next run deaf.
-    if (this.isPaused) this.input({ in: "media-flow", paused: false });
-    this.withdraw();
+    if (withdraws && this.isPaused) this.input({ in: "media-flow", paused: false });
+    if (withdraws) this.withdraw();
     this.hasJoined = false;
     this.input({ in: "call-release" });
   }

@@ -21,6 +21,8 @@ export interface TerminalListener {
   /** A channel's name, or its place in the list. */
   select(channel: string): void;
   order?(order: TerminalOrder, words: string[]): void;
+  /** A line that starts with "{". */
+  signal?(json: string, place: string): void;
   /** A line was not a command. Reading goes on. */
   mistake(message: string): void;
   /** The input has ended or failed, and is closed. If the button was down, "up" has been reported. */
@@ -119,6 +121,7 @@ class TerminalReader implements Terminal {
       const order = ORDERS.find((known) => known === first.toLowerCase());
       if (command) this.act(command);
       else if (order) this.listener.order?.(order, rest);
+      else if (word.startsWith("{") && this.listener.signal) this.listener.signal(text, `standard input:${number}`);
       else if (channel) this.listener.select(channel);
       else if (word) {
         const meant = nearest(word.split(/\s/)[0] ?? "", [...COMMANDS, "channel", ...ORDERS]).replace(

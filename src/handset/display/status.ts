@@ -24,6 +24,8 @@ export interface HandsetStatus {
   isServerSilent?: true;
   /** There only while the server is asked to send no speech on the selected channel. */
   paused?: true;
+  /** There only while a pre-established session has no call. */
+  awaitsCall?: true;
   /** There only while something does not work. */
   lost?: Loss[];
 }
