@@ -32,3 +32,17 @@ it("every link leads to a file and a heading", () => {
     links.filter((link) => !existsSync(link) || (link.hash && !anchorsOf(link).includes(link.hash))).map(String),
   ).toEqual([]);
 });
+
+it("the page on the extensions names every rule that a state uses, and no function that is gone", () => {
+  const folder = new URL("assembly/offnet/extensions/", root);
+  const code = readdirSync(folder).map((name) => read(new URL(name, folder)));
+  const named = [...read(new URL("docs/extensions.md", root)).matchAll(/^\| (`.*?) \|/gm)].flatMap(([, cell]) =>
+    cell.match(/\w+/g),
+  );
+  expect(named.filter((name) => !code.join().includes(`function ${name}(`))).toEqual([]);
+
+  const imports = read(new URL("states.ts", folder)).matchAll(/import \{([^}]*)\} from "\.\/(?!knowledge|messages)/g);
+  const used = [...imports].flatMap(([, names]) => names.match(/\w+/g));
+  expect(used.length).toBeGreaterThan(20);
+  expect(used.filter((name) => !named.includes(name))).toEqual([]);
+});
