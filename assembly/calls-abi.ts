@@ -119,8 +119,9 @@ export enum MachineInput {
   Control = 1,
   /**
    * Bytes: a floor message, which goes on its usual way only on Status.Ok.
-   * A bearer's client is given those from the subchannel, and RTCP reports from there. Value: 1 if it has the floor.
+   * A bearer's client is given those from the subchannel, and RTCP reports from there. Value: 1 if it talks or is queued.
    * A bearer's function is given those for a listener. Value: that listener's SSRC.
+   * A Floor Release Multi Talker has no number to tell its copies by, so give one copy for all listeners.
    */
   Floor = 2,
   /** Bytes: an RTP packet, or its header. Value: SpeechFlag bits. On Status.Ok, pass it on; a bearer's function, to the subchannel. */

@@ -75,7 +75,7 @@ export class RadioServices {
     }
     if (!wasOnNetwork) mediaFlow.restart();
     for (const message of messages) events.push(...cancellation.hear(message), ...mediaFlow.hear(message));
-    events.push(...mediaFlow.tend(now, isOnNetwork && this.state === "has-no-permission"));
+    events.push(...mediaFlow.tend(now, isOnNetwork ? this.state : undefined));
     return events;
   }
 

@@ -5,7 +5,7 @@ import { CancelResult, DenyCause, FieldId, MessageType, QueuePurpose, Source } f
 import type { FloorMessage, FloorMessageType } from "./codec.js";
 import type { FloorField } from "./fields.js";
 import type { CheckedRadioConfig } from "./radio-config.js";
-import { DENY_REASONS, type RadioEvent } from "./radio-events.js";
+import { DENY_REASONS, type RadioEvent, type RadioState } from "./radio-events.js";
 import { fieldsOf } from "./talker-list.js";
 
 export type Send = (type: FloorMessageType, fields: FloorField[], ackRequired?: boolean) => RadioEvent;
@@ -100,8 +100,12 @@ export class MediaFlow {
     return [this.news];
   }
 
-  /** The message may go only in 'U: has no permission', and otherwise waits for that state. */
-  tend(now: number, maySend: boolean): RadioEvent[] {
+  /**
+   * `state` is undefined outside a call through a server. The standard sends the message only in 'U: has no permission'.
+   * Our resume does not wait for that, since a talker or a queued user may have others to hear.
+   */
+  tend(now: number, state: RadioState | undefined): RadioEvent[] {
+    const maySend = this.isPaused || this.config.standard ? state === "has-no-permission" : state !== undefined;
     if (!maySend) this.deadline = Infinity;
     if (!maySend || !this.isOwed || (this.deadline !== Infinity && now < this.deadline)) return [];
     const { userId, timers, counters } = this.config;

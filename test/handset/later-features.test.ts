@@ -3,10 +3,11 @@
 import { describe, expect, it } from "vitest";
 import { obeyOrder } from "../../src/cli/radio-orders.js";
 import { describeStatus } from "../../src/handset/display/wording.js";
+import { unflatten } from "../../src/lab/trace/flat.js";
 import { formatAddress } from "../../src/net/address.js";
 import { amplitudeAt, between, sine, soundSpans } from "../support/audio.js";
 import { SimulatedServer } from "./support/server.js";
-import { SERVER, type SimulatedRadio, World } from "./support/world.js";
+import { SERVER, type SimulatedRadio, World, core } from "./support/world.js";
 
 async function call(count: number, setup: object, config: object = {}, joinings: Record<number, object> = {}) {
   const world = new World();
@@ -100,6 +101,40 @@ describe("through a server, a handset", () => {
     listener.handset.setPaused(true);
     await listener.handset.close();
     expect(listener.messages.at(-1)).toMatchObject({ mediaFlow: true });
+  });
+
+  it("resumes while it talks itself", async () => {
+    const { world, radios } = await call(2, { maxTalkers: 2 });
+    radios[1].handset.setPaused(true);
+    for (const radio of radios) radio.talk(sine(300, 2000));
+    world.run(500);
+    radios[1].handset.setPaused(false);
+    world.run(1000);
+    expect(steadyPitches(radios[1], 900, 1500)).toEqual([300]);
+  });
+
+  it("hears again after a resume that was lost in an outage", async () => {
+    const { world, radios, server } = await call(2, {});
+    radios[1].handset.setPaused(true);
+    world.run(100);
+    server.isReachable = false;
+    radios[1].handset.setPaused(false);
+    world.run(4900);
+    server.isReachable = true;
+    radios[0].talk(sine(300, 2000));
+    world.run(2000);
+    expect(steadyPitches(radios[1], 6000, 7000)).toEqual([300]);
+  });
+
+  it("ends a pause that an earlier run has left at the server, and makes no news of it", async () => {
+    const { world, radios, server } = await call(2, {});
+    const datagram = core.encode(unflatten({ type: "Unicast Media Flow Control", ssrc: 2, mediaFlow: false }));
+    world.run(100);
+    server.arrive({ ...radios[1].sent[0], datagram });
+    radios[0].talk(sine(300, 2000));
+    world.run(2000);
+    expect([steadyPitches(radios[1], 400, 600), steadyPitches(radios[1], 1000, 2000)]).toEqual([[], [300]]);
+    expect(radios[1].told("media-flow")).toEqual([]);
   });
 
   it("clears others' requests from the queue", async () => {

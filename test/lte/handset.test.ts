@@ -144,6 +144,49 @@ describe("a handset with a pre-established session", () => {
     expect([handset.status.lost, radio.told("connected").length]).toEqual([undefined, 2]);
   });
 
+  it("ends a pause with its call", async () => {
+    const { radio, control } = await scene({ preEstablished: true });
+    await control("Connect", CALL);
+    radio.handset.setPaused(true);
+    await control("Disconnect", CALL);
+    const before = radio.messages.length;
+    await control("Connect", CALL);
+    expect(radio.handset.status.paused).toBeUndefined();
+    expect(radio.messages.slice(before)).toMatchObject([{ mediaFlow: true }]);
+  });
+
+  it("shows nothing of an ambient listening call that SIP has named, and hides no other", async () => {
+    const { world, radio, control, floor } = await scene({ preEstablished: true, allowAmbientListening: true });
+    const ambientCall = { in: "ambient-call", sessionId: CALL.sessionId } as const;
+    const [events, status] = [radio.events.length, radio.handset.status];
+    radio.handset.signal(ambientCall);
+    await control("Connect", CALL);
+    await floor("Floor Granted");
+    world.run(200);
+    expect([radio.packets.length > 5, radio.handset.status]).toEqual([true, status]);
+    await control("Disconnect", CALL);
+    expect([radio.isRecording, radio.events.slice(events)]).toEqual([false, []]);
+
+    radio.handset.signal(ambientCall);
+    await control("Connect", { ...CALL, sessionId: "sip:other@example" });
+    expect([radio.told("connected").length, radio.isRecording]).toEqual([1, false]);
+  });
+
+  it("closes the microphone when a call that turned to ambient listening ends", async () => {
+    const { radio, control, floor } = await scene({ preEstablished: true, allowAmbientListening: true });
+    await control("Connect", CALL);
+    radio.handset.setAmbient(true);
+    await floor("Floor Granted");
+    expect(radio.isRecording).toBe(true);
+    await control("Disconnect", CALL);
+    expect(radio.isRecording).toBe(false);
+  });
+
+  it("takes no ambient listening call unless its own settings allow it", async () => {
+    const { radio } = await scene({ preEstablished: true });
+    expect(() => radio.handset.signal({ in: "ambient-call", sessionId: "sip:c@x" })).toThrow("allowAmbientListening");
+  });
+
   it("says that no call can arrive when nothing listens at the server", async () => {
     const { radio, control } = await scene({ preEstablished: true });
     radio.listeners["192.0.2.1:5010"].refused();
@@ -203,6 +246,23 @@ describe("a handset on a bearer", () => {
       }
       expect(reports().at(-1)).toBe(lives ? "call" : "general");
     }
+  });
+
+  it("keeps its place in the queue at a late Floor Idle, and asks the server about it", async () => {
+    const { radio, floor } = await listening();
+    radio.press();
+    await floor("Floor Queue Position Info", { queuePosition: 1, queuePriority: 0 });
+    await floor("Floor Idle", { sequenceNumber: 2 }, SUBCHANNEL);
+    expect([radio.handset.status.state, radio.messages.at(-1).type]).toEqual([
+      "queued",
+      "Floor Queue Position Request",
+    ]);
+  });
+
+  it("reports that it listens no more as it stops", async () => {
+    const { radio, reports } = await listening();
+    await radio.handset.close();
+    expect(reports().at(-1)).toBe("none");
   });
 
   it("leaves after an Unmap, which is no loss", async () => {
@@ -278,6 +338,14 @@ describe("a handset on a bearer", () => {
     await world.pass(10);
     expect([radio.open.has(formatAddress(SUBCHANNEL)), reports().at(-1)]).toEqual([false, "general"]);
   });
+});
+
+it("a handset does not name a talker whom the server has made anonymous", async () => {
+  const { radio, floor } = await scene({});
+  await floor("Floor Taken", { grantedPartyId: "sip:ladder@example", grantedSsrc: 2 });
+  await floor("Floor Idle");
+  await floor("Floor Taken", { grantedSsrc: 2 });
+  expect(radio.told("talker").map(({ userId }) => userId)).toEqual(["sip:ladder@example", undefined]);
 });
 
 it.each([

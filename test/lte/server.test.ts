@@ -95,6 +95,14 @@ describe("the server's pre-established sessions", () => {
     },
   );
 
+  it("grant the floor to a client that one call listens to", async () => {
+    const { server, connect, answer, hears } = await scene();
+    await server.command({ in: "call-start", call: "ambient", ambientListening: true });
+    await connect({ call: "ambient", listenedTo: true });
+    answer();
+    await hears("Connect", "Floor Granted");
+  });
+
   it("call off a Connect whose call is released", async () => {
     const { server, connect, hears } = await scene();
     await connect();
@@ -198,6 +206,17 @@ describe("the server's bearers", () => {
     await eventually(() => expect(clients[2].types()).toEqual(["Idle", "Taken", "Deny"]));
     expect(clients[1].types()).toEqual(["Idle", "Taken", "Granted"]);
     expect(onAir()).toEqual(["RTP", "Floor Idle", "Floor Taken"]);
+  });
+
+  it("carry Floor Release Multi Talker once, behind its Floor Taken", async () => {
+    const { server, clients } = await scene({ maxTalkers: 2 });
+    clients[3].send(server.listen, "Floor Request");
+    clients[3].send(server.listen, "Floor Release");
+    await eventually(() => expect(clients[3].types().at(-1)).toBe("Release Multi Talker"));
+    expect([onAir(), clients[1].types()]).toEqual([
+      ["Floor Taken", "Floor Release Multi Talker"],
+      ["Idle", "Taken"],
+    ]);
   });
 
   it("keep a message for one listener off the air", async () => {

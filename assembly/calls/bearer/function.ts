@@ -69,6 +69,12 @@ function acknowledgeForListener(bearer: Machine): void {
 
 function routeFloorMessage(bearer: Machine): void {
   const message = bearer.floor;
+  if (message.type == MessageType.ReleaseMultiTalker) {
+    // By unicast it would overtake its talker's Floor Taken, and leave that talker on the list.
+    broadcast(bearer);
+    bearer.passes = false;
+    return;
+  }
   const isForAll = message.type == MessageType.Taken || message.type == MessageType.Idle;
   const sequenceNumber = bearer.floorNumber;
   // Without a number, the next listener's copy could not be told from a new message.

@@ -92,24 +92,24 @@ function isOld(client: Machine): bool {
   return false;
 }
 
-/** If it overtook the Floor Granted, it would cancel our own request. */
-function namesUs(client: Machine): bool {
+/** It travels apart from our Floor Granted, and could cancel our request or end our next turn. */
+function namesUs(client: Machine, name: FieldId): bool {
   const field = client.field;
   const ours = client.setting(MachineSetting.AudioSsrc);
   if (client.floor.find(field, FieldId.Ssrc, 4) && load32(field.bytes) == ours) return true;
-  return client.floor.find(field, FieldId.GrantedParty, 1) && Listener.of(client).user.is(field.bytes, field.length);
+  return client.floor.find(field, name, 1) && Listener.of(client).user.is(field.bytes, field.length);
 }
 
 /** Any other message would be for one user, yet every listener gets it. */
 export function admitsFloorMessage(client: Machine): bool {
   if (!Listener.of(client).hasJoined) return false;
-  const hasPermission = client.value != 0;
+  const talksOrIsQueued = client.value != 0;
   switch (client.floor.type) {
     case MessageType.Taken:
-      return !isOld(client) && !namesUs(client);
+      return !isOld(client) && !namesUs(client, FieldId.GrantedParty);
     case MessageType.Idle:
-      return !isOld(client) && !hasPermission; // It may be a repeat from before the grant.
+      return !isOld(client) && !talksOrIsQueued; // It may be from before our request.
     default:
-      return client.floor.type == MessageType.ReleaseMultiTalker;
+      return client.floor.type == MessageType.ReleaseMultiTalker && !namesUs(client, FieldId.UserId);
   }
 }

@@ -40,11 +40,19 @@ function answer(session: Machine): void {
   if (code != ReasonCode.Accepted) return;
   session.keep();
   enterCall(session);
+  if (session.isStandard) return;
+  const repeatsLast = session.setting(MachineSetting.T56) * session.setting(MachineSetting.C56);
+  session.timers.start(MachineSetting.T56, session.now + repeatsLast);
 }
 
 /** Ours: the standard takes each Connect to be about the call in progress. */
 function isOfAnotherCall(session: Machine): bool {
   return !session.isStandard && session.keptLength != 0 && !session.agreesIn(ControlField.SessionIdentity);
+}
+
+/** Ours: early in a call, the Disconnect of the one before may still be on its way. Later, any Disconnect counts. */
+function isLateDisconnect(session: Machine): bool {
+  return session.timers.isRunning(MachineSetting.T56) && isOfAnotherCall(session);
 }
 
 /** The Disconnect of the call in progress was lost. */
@@ -84,6 +92,7 @@ function inUse(session: Machine, on: On): void {
       return;
     case On.Disconnect:
       acknowledgeIfAsked(session);
+      if (isLateDisconnect(session)) return;
       return endCall(session, session.number(ControlField.ReasonCause), MachineState.NotInUse);
     case On.CallEnd:
       return endCall(session, NONE, MachineState.NotInUse);

@@ -7,7 +7,7 @@ import { Call } from "../call/call";
 import { Claim } from "../call/claim";
 import { announceIdle, announceTaken, sendGranted, sendRevoke } from "../call/messages";
 import { Timer } from "../call/settings";
-import { startRetryTimer, startTalkTime, talkTimeLeft, warn } from "./talk-time";
+import { hasUsedItsTime, startRetryTimer, startTalkTime, talkTimeLeft, warn } from "./talk-time";
 
 const DUAL_TIMERS = (1 << Timer.T11) | (1 << Timer.T12) | (1 << Timer.DualWarning);
 
@@ -47,6 +47,7 @@ function restore(call: Call, also: To): void {
 
 /** The overrider has released or left, or T11 has expired. */
 export function endDual(call: Call): void {
+  if (hasUsedItsTime(call, call.timers, Timer.T12)) startRetryTimer(call, call.overrider.member);
   restore(call, To.Overrider);
   call.overrider.holder = null;
 }

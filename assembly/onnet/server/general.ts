@@ -8,7 +8,7 @@ import { Claim } from "../call/claim";
 import { announceIdle, announceTaken, deny, sendGranted, sendPosition, sendRevoke } from "../call/messages";
 import { LONGEST_TALK, Timer } from "../call/settings";
 import { forgetRevokedOverrider, revokeOverrider, startDual, terminateDual } from "./dual";
-import { startRetryTimer, startTalkTime, talkTimeLeft, warn } from "./talk-time";
+import { hasUsedItsTime, startRetryTimer, startTalkTime, talkTimeLeft, warn } from "./talk-time";
 
 export const IDLE_TIMERS = (1 << Timer.T4) | (1 << Timer.T7);
 const GRANT_TIMERS = (1 << Timer.T1) | (1 << Timer.T2) | (1 << Timer.Warning) | (1 << Timer.T20);
@@ -17,8 +17,11 @@ const TALKER_TIMERS = GRANT_TIMERS | (1 << Timer.T3) | (1 << Timer.T8) | (1 << T
 /** 6.3.4.3.2 */
 export function enterIdle(call: Call): void {
   const queue = call.queue;
+  const talkedTooLong =
+    call.state == CallState.PendingRevoke
+      ? call.revokeCause == RevokeCause.TalkedTooLong
+      : hasUsedItsTime(call, call.timers, Timer.T2);
   call.stop(TALKER_TIMERS);
-  const talkedTooLong = call.state == CallState.PendingRevoke && call.revokeCause == RevokeCause.TalkedTooLong;
   if (talkedTooLong && call.talker.holder) startRetryTimer(call, call.talker.member);
   if (call.isDual) return terminateDual(call);
   call.unseat(call.talker);

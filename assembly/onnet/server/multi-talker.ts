@@ -13,7 +13,7 @@ import { Seat, Seats } from "../call/seats";
 import { Timer } from "../call/settings";
 import { enqueue, isBarred, isTurnedAwayAlone, outranks, refuse } from "./admission";
 import { IDLE_TIMERS, dismiss, enterIdle, rename, repeatTakenUntilAcknowledged } from "./general";
-import { startRetryTimer, timeUntilWarning } from "./talk-time";
+import { hasUsedItsTime, startRetryTimer, timeUntilWarning } from "./talk-time";
 
 /** The call's timer is only ever brought forward, and may then find nothing due. That spares RTP a search. */
 function startFor(call: Call, seat: Seat, timer: Timer, milliseconds: u32): void {
@@ -74,7 +74,8 @@ export function revokeOne(call: Call, seat: Seat, cause: RevokeCause): void {
 }
 
 export function finish(call: Call, seats: Seats, seat: Seat): void {
-  if (seat.revokeCause == RevokeCause.TalkedTooLong) startRetryTimer(call, seat.user.member);
+  const talkedTooLong = seat.revokeCause == RevokeCause.TalkedTooLong || hasUsedItsTime(call, seat.timers, Timer.T2);
+  if (talkedTooLong) startRetryTimer(call, seat.user.member);
   announceFinished(call, seat.user);
   call.unseat(seat.user);
   seats.vacate(seat);

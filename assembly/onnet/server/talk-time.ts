@@ -1,6 +1,7 @@
 // The transmit time limit, its warning, and the wait after it. `limit` is T2, or T12 for an overriding talker.
 
 import { CallType } from "../../abi";
+import { Timers } from "../../floor/timers";
 import { CallOutput, CallSetting, MemberFlag } from "../../server-abi";
 import { Call } from "../call/call";
 import { Claim } from "../call/claim";
@@ -25,6 +26,11 @@ export function talkTimeLeft(call: Call, limit: Timer): u32 {
 
 export function warn(call: Call, talker: Claim, limit: Timer): void {
   call.tell(CallOutput.TimeWarning, talker.holder, talkTimeLeft(call, limit));
+}
+
+/** A radio may stop by itself when the grant's Duration, in whole seconds, has passed. It has had all its time too. */
+export function hasUsedItsTime(call: Call, timers: Timers, limit: Timer): bool {
+  return timers.isRunning(limit) && timers.left(limit, call.now) < 1000;
 }
 
 /** T9. It would bar every user behind a function, so a function has none. */

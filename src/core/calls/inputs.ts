@@ -55,7 +55,7 @@ export type MachineInput =
   | ({ in: "set" } & MachineSettings)
   /**
    * RTCP. At a bearer's client, `general` says that it came by the general purpose subchannel, and `hasFloor` that the
-   * user talks. At a bearer's function it is a floor message for the member whose SSRC is `listener`.
+   * user talks or is queued. At a bearer's function it is a floor message for the member whose SSRC is `listener`.
    */
   | { in: "datagram"; datagram: Uint8Array; general?: boolean; hasFloor?: boolean; listener?: number }
   /** An RTP packet. With `pause` it carries no sound, so the next may be a while. */

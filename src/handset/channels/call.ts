@@ -1,6 +1,6 @@
 import { InputError } from "../../core/errors.js";
 import { type CallTypeName, randomSsrc } from "../../core/radio-config.js";
-import type { RadioEvent, RadioState } from "../../core/radio-events.js";
+import type { RadioEvent, RadioState, TalkerDetails } from "../../core/radio-events.js";
 import type { RadioInput } from "../../core/radio-inputs.js";
 import { checkAmbientListening } from "../../core/radio-services.js";
 import type { Outcome } from "../../core/radio.js";
@@ -16,6 +16,7 @@ import { CallBoard } from "../display/call-board.js";
 import type { CallEvent, Mode } from "../events.js";
 import type { ChannelSetup } from "../settings/channel-setup.js";
 import type { LiveFloor } from "./live-floor.js";
+import { Pause } from "./pause.js";
 
 export interface CallParts {
   setup: ChannelSetup;
@@ -41,9 +42,9 @@ export class Call implements Audience {
   readonly board = new CallBoard();
   mode: Mode = "off-network";
   hasJoined = false;
-  /** The server listens to this radio. The call then tells the user nothing, and looks idle. */
-  isAmbient = false;
-  private wantsPause = false;
+  /** While the server listens to this radio, the call tells the user nothing, and seems to stay in this state. */
+  private stateBeforeAmbient: RadioState | undefined;
+  private readonly pause: Pause;
   /** Ours, unless a server has chosen another. */
   private ownSsrc: number;
   speechSsrc: number;
@@ -55,11 +56,18 @@ export class Call implements Audience {
     private readonly host: CallHost,
   ) {
     this.ownSsrc = this.speechSsrc = parts.floor.radio.ssrc;
+    this.pause = new Pause(parts.clock, !parts.setup.radio.standard, (paused) =>
+      this.input({ in: "media-flow", paused }),
+    );
+  }
+
+  get isAmbient(): boolean {
+    return this.stateBeforeAmbient !== undefined;
   }
 
   /** As the user sees it. */
   get state(): RadioState {
-    return this.isAmbient ? "has-no-permission" : this.floorState;
+    return this.stateBeforeAmbient ?? this.floorState;
   }
 
   get floorState(): RadioState {
@@ -67,7 +75,7 @@ export class Call implements Audience {
   }
 
   get isPaused(): boolean {
-    return this.wantsPause && this.mode === "on-network";
+    return this.pause.isWanted && this.mode === "on-network";
   }
 
   /** In floor messages. */
@@ -103,7 +111,7 @@ export class Call implements Audience {
     const first = isAsSetUp ? { originator: setup.originator, ...agreed } : undefined;
     this.mode = mode;
     this.hasJoined = true;
-    this.isAmbient = false;
+    this.stateBeforeAmbient = undefined;
     if (this.nextCallType) this.setCallType(this.nextCallType);
     if (this.isPaused) this.setPaused(true);
     this.standBy(mode);
@@ -125,8 +133,7 @@ export class Call implements Audience {
   }
 
   setPaused(paused: boolean): void {
-    this.wantsPause = paused;
-    this.input({ in: "media-flow", paused });
+    this.pause.set(paused);
   }
 
   /** Throws an InputError if the radio may not be listened to just now. */
@@ -136,18 +143,19 @@ export class Call implements Audience {
     if (this.state !== "has-no-permission") throw new InputError("ambient listening cannot start during a turn");
   }
 
-  /** Call `checkAmbient` first. */
+  /** Call `checkAmbient` first, unless the call has yet to start. */
   startAmbient(): void {
     if (this.isAmbient) return;
-    this.isAmbient = true;
-    this.input({ in: "call-release" });
+    this.stateBeforeAmbient = this.floorState;
+    if (this.hasJoined) this.input({ in: "call-release" });
+    this.hasJoined = true;
     this.input({ in: "call-start", onNetwork: true, ambient: true });
   }
 
   endAmbient(): void {
     if (!this.isAmbient) return;
     this.withdraw();
-    this.isAmbient = false;
+    this.stateBeforeAmbient = undefined;
   }
 
   /** Takes each frame of the microphone. */
@@ -170,14 +178,15 @@ export class Call implements Audience {
     if (withdraws) this.withdraw();
     this.hasJoined = false;
     this.input({ in: "call-release" });
+    this.stateBeforeAmbient = undefined;
   }
 
   input(input: RadioInput): Outcome {
     const outcome = this.parts.floor.handle(input);
-    for (const event of outcome.events) this.act(event);
+    for (const event of outcome.events) this.act(event, input);
     if (!this.isAmbient) this.host.handled(outcome);
     else if (!wantsFloor(this.floorState)) this.sender.abort();
-    if (this.floorState === "has-no-permission") this.isAmbient = false;
+    if (this.floorState === "has-no-permission") this.stateBeforeAmbient = undefined;
     if (outcome.events.some(({ event }) => event === "ssrc-collision")) {
       this.speechSsrc = this.ownSsrc = randomSsrc();
       this.input({ in: "ssrc", ssrc: this.ownSsrc });
@@ -194,23 +203,33 @@ export class Call implements Audience {
     if (isKeepAlive(datagram) || !setup.directions[this.mode].receive) return;
     const packet = readRtp(datagram);
     if (typeof packet === "string") return this.host.drop(packet);
+    if (this.mode === "on-network") this.pause.noteSpeech();
     if (!reception.playout.carriesSound(packet) && !reception.hasTalker) return;
     reception.receive(packet, this.input({ in: "media", ssrc: packet.ssrc }).muted, clock.now());
   }
 
   close(): void {
+    this.pause.close();
     this.parts.floor.close();
     this.reception.playout.close();
   }
 
-  private act(event: RadioEvent): void {
+  private act(event: RadioEvent, cause: RadioInput): void {
     if (event.event === "send") return this.host.send("floor", event.datagram);
     if (event.event === "dropped") return this.host.drop(event.fault);
     if (event.event === "audio-ssrc") this.speechSsrc = event.ssrc;
+    if (event.event === "media-flow" && !this.pause.isAsked) return;
+    if (event.event === "talker" && cause.in === "datagram" && this.mode === "on-network") this.noteTaken(event);
     const now = this.parts.clock.now();
     if (this.isAmbient && !ABOUT_SPEECH.includes(event.event)) return;
     const told = this.board.follow(event, Math.floor(now));
     this.reception.follow(event, this.board.talkers, now);
     this.host.tell(told);
+  }
+
+  /** A server that withholds a talker's name means it. */
+  private noteTaken({ ssrc, userId }: TalkerDetails): void {
+    if (userId === undefined) this.board.forgetName(ssrc);
+    if (this.parts.setup.directions[this.mode].receive) this.pause.noteTalker();
   }
 }

@@ -194,6 +194,8 @@ export class Channel {
   leave(): void {
     this.wanted = [];
     for (const call of this.calls) call.leave();
+    // A server that takes us for a listener of its bearer would send our next run nothing.
+    this.lte.bearer?.end();
   }
 
   close(): void {

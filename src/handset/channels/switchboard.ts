@@ -79,7 +79,7 @@ export class Switchboard {
       ...(channels && { channels }),
       ...(this.channelOf(call).isServerSilent && { isServerSilent: true }),
       ...(selected.call.isPaused && { paused: true }),
-      ...(this.channelOf(call).lte.awaitsCall && { awaitsCall: true }),
+      ...(this.channelOf(call).lte.showsNoCall && { awaitsCall: true }),
     };
   }
 
@@ -220,7 +220,7 @@ export class Switchboard {
   private hindrance(call: Call): Refusal | undefined {
     if (!call.maySend) return { cause: DenyCause.ReceiveOnly, phrase: "the session description says so" };
     const channel = this.channelOf(call);
-    if (channel.lte.awaitsCall) return { cause: DenyCause.NoCall };
+    if (channel.lte.showsNoCall) return { cause: DenyCause.NoCall };
     const hasFloor = call.state === "has-permission";
     const wayFault = hasFloor ? (channel.faultOf(call) ?? channel.floorFault(call)) : channel.linkFault(call.mode);
     const phrase = this.host.deviceFault() ?? wayFault;

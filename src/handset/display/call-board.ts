@@ -57,6 +57,10 @@ export class CallBoard {
     return event;
   }
 
+  forgetName(ssrc: number): void {
+    this.names.delete(ssrc);
+  }
+
   private talkersBut(ssrc: number): Talker[] {
     return this.talkers.filter((talker) => talker.ssrc !== ssrc);
   }

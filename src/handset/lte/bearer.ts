@@ -1,5 +1,6 @@
 // One channel's use of an MBMS bearer (10.3): it joins what the machine asks for, and passes on what that lets through.
 
+import { MessageType } from "../../../assembly/abi.js";
 import type { CallsCore } from "../../core/calls/calls-core.js";
 import type { ListeningTo, MachineEvent } from "../../core/calls/events.js";
 import type { Mapping } from "../../core/calls/fields.js";
@@ -38,6 +39,8 @@ const CHECK_MS = 1000;
 const REPORT_PATIENCE_MS = 1500;
 /** A silence descriptor of AMR-WB has 7 bytes, and Opus's has 2. */
 const LONGEST_PAUSE_PAYLOAD = 10;
+
+const isFloorIdle = (datagram: Uint8Array): boolean => ((datagram[0] ?? 0) & 15) === MessageType.Idle;
 
 export class Bearer {
   /** Why the user may not hear the call. */
@@ -138,13 +141,12 @@ export class Bearer {
     const datagram = this.parts.protection?.unprotect(received) ?? received;
     if (typeof datagram === "string") return this.host.drop(datagram);
     const { call } = this;
-    const { passed } = this.machine.handle({
-      in: "datagram",
-      datagram,
-      general,
-      hasFloor: call?.state === "has-permission",
-    });
+    const isQueued = call?.floorState === "queued";
+    const hasFloor = isQueued || call?.floorState === "has-permission";
+    const { passed } = this.machine.handle({ in: "datagram", datagram, general, hasFloor });
     if (call) for (const message of passed) this.host.deliver(call, "floor", message);
+    // It may be from before our request, or our place may be lost. Only the server knows.
+    if (isQueued && !general && isFloorIdle(datagram)) call.input({ in: "ask-queue-position" });
   }
 
   /** The key comes first, so that a forgery cannot pass for the first copy of a packet. */

@@ -2,6 +2,7 @@
 
 import type { CallsCore } from "../../core/calls/calls-core.js";
 import { InputError } from "../../core/errors.js";
+import { checkAmbientListening } from "../../core/radio-services.js";
 import type { Protection } from "../../media/srtp/protection.js";
 import type { Traffic } from "../../net/link.js";
 import type { Call } from "../channels/call.js";
@@ -42,6 +43,11 @@ export class Lte {
     return this.session?.isInCall === false;
   }
 
+  /** As the user sees it. */
+  get showsNoCall(): boolean {
+    return this.awaitsCall || this.session?.isHidden === true;
+  }
+
   start(): void {
     const { bearer } = this.parts.setup;
     if (bearer) this.startBearer(bearer);
@@ -50,7 +56,7 @@ export class Lte {
   /** Throws an InputError if the signal makes no sense here and now. */
   check({ in: name }: Signal): void {
     const { session } = this;
-    const { links, groupId } = this.parts.setup;
+    const { links, groupId, radio, directions } = this.parts.setup;
     if (name.startsWith("bearer")) {
       if (!links["on-network"]) throw new InputError(`for "${name}", the radio needs "server"`);
       if (!session && !groupId) throw new InputError(`for "${name}", the radio needs "groupId"`);
@@ -58,6 +64,10 @@ export class Lte {
       throw new InputError(`for "${name}", the radio needs "preEstablished"`);
     } else if (name === "call-start" && (session.hasEnded || session.isInCall)) {
       throw new InputError(`the session has ${session.hasEnded ? "ended" : "a call already"}`);
+    } else if (name === "ambient-call") {
+      checkAmbientListening(radio, true);
+      if (!directions["on-network"].send) throw new InputError("the session description does not let this radio talk");
+      if (session.isInCall) throw new InputError("the session has a call already");
     }
   }
 
@@ -71,6 +81,8 @@ export class Lte {
         return this.session?.startCall(signal.groupId);
       case "call-end":
         return this.session?.endCall();
+      case "ambient-call":
+        return this.session?.expectAmbientCall(signal.sessionId);
       case "bearer-start":
         return this.startBearer(signal);
       case "bearer-end":

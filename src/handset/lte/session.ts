@@ -42,6 +42,9 @@ export class Session {
   groupId: string | undefined;
   /** Why no call can arrive. */
   fault: string | undefined;
+  /** The call in progress listens to this radio, and its user is told nothing of it. */
+  isHidden = false;
+  private ambientSessionId: string | undefined;
   private readonly machine: LiveMachine;
 
   constructor(
@@ -86,6 +89,11 @@ export class Session {
     this.machine.handle({ in: "call-start" });
   }
 
+  /** A Connect cannot say that its call is for ambient listening, so SIP names the call beforehand. */
+  expectAmbientCall(sessionId: string): void {
+    this.ambientSessionId = sessionId;
+  }
+
   endCall(): void {
     this.machine.handle({ in: "call-end" });
   }
@@ -126,6 +134,11 @@ export class Session {
 
   private enterCall(details: CallDetails): void {
     this.fault = undefined;
+    if (this.isHidden) return;
+    this.isHidden =
+      !this.call.hasJoined && details.sessionId !== undefined && details.sessionId === this.ambientSessionId;
+    this.ambientSessionId = undefined;
+    if (this.isHidden) return this.call.startAmbient();
     const shown = { ...details };
     delete shown.pckMessage;
     this.groupId = details.groupId ?? this.groupId;
@@ -134,12 +147,16 @@ export class Session {
   }
 
   private leaveCall(reasonCause: number | undefined): void {
-    const { call, host } = this;
+    const { call, host, isHidden } = this;
+    this.isHidden = false;
+    if (isHidden) return call.leave(false);
     const cause = DenyCause.NoCall;
     // The user may be in the middle of a sentence.
     if (wantsFloor(call.state))
       host.follow(call, { event: "denied", cause, reason: DENY_REASONS[cause], phrase: "the call has ended" });
     call.leave(false);
+    // The next call may be another group's, or an emergency.
+    if (call.isPaused) call.setPaused(false);
     this.groupId = undefined;
     const why =
       reasonCause === undefined ? {} : { reasonCause, reason: REASON_CAUSES[reasonCause] ?? `cause ${reasonCause}` };

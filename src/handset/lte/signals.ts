@@ -20,6 +20,7 @@ export interface BearerConfig {
 export type Signal = { channel?: string } & (
   | { in: "session-start" | "session-end" | "call-end" | "bearer-end" }
   | { in: "call-start"; groupId?: string }
+  | { in: "ambient-call"; sessionId: string }
   | ({ in: "bearer-start" } & BearerConfig)
   | { in: "bearer-reported"; to: ListeningTo }
 );
@@ -33,6 +34,7 @@ const SHAPES: Record<Signal["in"], Record<string, Check<unknown>>> = {
   "session-end": {},
   "call-start": { groupId },
   "call-end": {},
+  "ambient-call": { sessionId: text(1, 254) },
   "bearer-start": bearerShape,
   "bearer-end": {},
   "bearer-reported": { to: oneOf(LISTENING) },

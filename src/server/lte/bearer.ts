@@ -1,6 +1,7 @@
 // One call's subchannel on an MBMS bearer (10.2). All who hear the bearer get all that it carries, so it carries only
 // what is meant for each of them in the same form. The rest stays unicast.
 
+import { MessageType } from "../../../assembly/abi.js";
 import type { ListeningTo, MachineEvent } from "../../core/calls/events.js";
 import type { MachineInput } from "../../core/calls/inputs.js";
 import { LiveMachine } from "../../core/calls/live-machine.js";
@@ -25,6 +26,9 @@ const ignore = (): void => undefined;
 
 /** Copies of one message differ only in the SSRC, which each member may have chosen. */
 const keyOf = (datagram: Uint8Array): string => `${datagram[0]} ${Buffer.from(datagram.subarray(8)).toString("hex")}`;
+
+/** The machine cannot tell its copies from new messages, and so is given one. */
+const isUnnumbered = (datagram: Uint8Array): boolean => ((datagram[0] ?? 0) & 15) === MessageType.ReleaseMultiTalker;
 
 /** Rejects with an InputError that says why nothing can be sent there. */
 export async function openLinks(station: Station, setup: BearerStart): Promise<Links> {
@@ -112,7 +116,8 @@ export class Bearer {
     for (const event of events) if (event.event === "talker-finished") talkers.add(event.member);
     return [...copies.values()]
       .filter((sendings) => this.isForAll(sendings, talkers))
-      .flatMap((sendings) => sendings.filter((sending) => this.carry(sending) && !talkers.has(sending.to)));
+      .flatMap((sendings) => this.carry(sendings))
+      .filter(({ to }) => !talkers.has(to));
   }
 
   /** Floor control must not be given these while it is still being obeyed. */
@@ -181,8 +186,15 @@ export class Bearer {
     return [...this.audience.keys()].every((member) => receivers.has(member) || talkers.has(member));
   }
 
-  private carry({ to, datagram }: Sending): boolean {
-    if (this.audience.get(to) !== "call") return false;
+  /** Returns the copies of one message that the subchannel has taken the place of. */
+  private carry(copies: Sending[]): Sending[] {
+    const listeners = copies.filter(({ to }) => this.audience.get(to) === "call");
+    const [first] = listeners;
+    if (first && isUnnumbered(first.datagram)) return this.carryFor(first) ? listeners : [];
+    return listeners.filter((copy) => this.carryFor(copy));
+  }
+
+  private carryFor({ to, datagram }: Sending): boolean {
     return this.machine.handle({ in: "datagram", datagram, listener: Number(to) }).passed.length === 0;
   }
 

@@ -10,7 +10,7 @@ import { COMMAND_SHAPES, type Joining } from "../../core/server-inputs.js";
 import { multicastEndpoint } from "../../net/bearer-link.js";
 
 export type Timing = Pick<MachineConfig, "timers" | "counters" | "standard">;
-type PerCall = Pick<Joining, "implicitRequest" | "callType" | "initiator">;
+type PerCall = Pick<Joining, "implicitRequest" | "callType" | "initiator" | "listenedTo">;
 
 export interface SessionConnect extends CallDetails, PerCall {
   in: "session-connect";
@@ -52,14 +52,15 @@ type Shape = Record<string, Check<unknown>>;
 const session = text(1, 255);
 const referred = optional(boolean);
 const absent: Check<undefined> = (value, key) => (value === undefined ? value : refuse(key, value, "left out"));
-const { implicitRequest, callType, initiator } = COMMAND_SHAPES.join;
+const { implicitRequest, callType, initiator, listenedTo } = COMMAND_SHAPES.join;
 
 /** The keys of each command. `member` has those of a `join`. */
 export function lteShapes(member: Shape): Record<LteCommand<object>["in"], Shape> {
-  const notPerCall = { call: absent, implicitRequest: absent, callType: absent, initiator: absent };
+  const perCall = { implicitRequest, callType, initiator, listenedTo };
+  const notPerCall = Object.fromEntries(["call", ...Object.keys(perCall)].map((key) => [key, absent]));
   return {
     "session-start": { session, ...member, ...notPerCall, ...timingShape },
-    "session-connect": { session, ...callDetailsShape, referred, implicitRequest, callType, initiator },
+    "session-connect": { session, ...callDetailsShape, referred, ...perCall },
     "session-disconnect": { session, call: absent, reasonCause: optional(uint16), referred },
     "session-end": { session, call: absent },
     "bearer-start": {

@@ -107,11 +107,11 @@ export class Session {
 
   private join(invitation: SessionConnect): void {
     const { exchange } = this.station;
-    const { call: name, implicitRequest, callType, initiator } = invitation;
+    const { call: name, implicitRequest, callType, initiator, listenedTo } = invitation;
     const { joining, home } = this.terms;
     const call = this.callToJoin(invitation);
     const { peer } = this.leg;
-    exchange.run({ ...joining, in: "join", call: name, implicitRequest, callType, initiator }, () => {
+    exchange.run({ ...joining, in: "join", call: name, implicitRequest, callType, initiator, listenedTo }, () => {
       this.moveLeg(name);
       this.isMember = true;
       call.legs.set(peer, this.leg);

@@ -126,6 +126,10 @@ describe("10.3 bearer client", () => {
     expect(ready().floor(idle(2))).toBe("");
   });
 
+  it("a Floor Release Multi Talker that names us is dropped", () => {
+    expect(joined().floor(new Packet(MessageType.ReleaseMultiTalker, 9).number(FieldId.Ssrc, OUR_SSRC))).toBe("");
+  });
+
   it("a Floor Taken that names us is dropped", () => {
     expect(joined().floor(takenBy(OUR_SSRC, 1))).toBe("");
     expect(joined().floor(new Packet(MessageType.Taken, 9).number(FieldId.Ssrc, OUR_SSRC))).toBe("");

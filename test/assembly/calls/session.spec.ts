@@ -195,14 +195,19 @@ describe("9.3.2 session function", () => {
 });
 
 describe("sessions: our extensions", () => {
-  it("a Disconnect ends the call in progress, whichever it names", () => {
-    expect(clientInUse(false).hear(disconnect("c2"))).toBe("> not in use, disconnected");
-  });
-
   it("a Connect of another call ends this one, and may be refused", () => {
     const ended = "> not in use, disconnected, Acknowledgement";
     expect(clientInUse(false).hear(connect("c2"))).toBe(`${ended} #0, > in use, connected`);
     expect(clientInUse(false).set(MachineSetting.Answer, 3).hear(connect("c2"))).toBe(`${ended} #3`);
+  });
+
+  it("a Disconnect of another call is taken for a late copy, until none can be on its way", () => {
+    const session = clientInUse(false);
+    session.wait(5999);
+    expect(session.hear(disconnect("c0"))).toBe("");
+    session.wait(1);
+    expect(session.hear(disconnect("c0"))).toBe("> not in use, disconnected");
+    expect(clientInUse(false).hear(disconnect("c1"))).toBe("> not in use, disconnected");
   });
 
   it("a Connect that is never answered is followed by a Disconnect", () => {

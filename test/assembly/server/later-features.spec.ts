@@ -121,6 +121,19 @@ describe("server: T9", () => {
     expect(dual.hear(2, request(HIGH))).toBe("Deny>2 #4");
   });
 
+  it("also for a talker that stops by itself in its last second", () => {
+    for (let seats = 1; seats <= 2; seats++) {
+      for (let left = 999; left <= 1000; left++) {
+        const bench = seats > 1 ? new Bench().seats(seats) : new Bench();
+        const call = taken(bench.set(CallSetting.T9, 5000).set(CallSetting.T2, 3000).start());
+        call.talk([1], 1);
+        call.wait(2000 - left);
+        call.hear(1, release());
+        expect(call.hear(1, request()) == "Deny>1 #4").toBe(left < 1000);
+      }
+    }
+  });
+
   it("not by default, not for an emergency, and not after another cause", () => {
     const plain = overTime(new Bench());
     plain.hear(1, release());
