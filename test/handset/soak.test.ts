@@ -1,4 +1,4 @@
-// A day on the simulated clock, in which every part of a handset breaks and comes back at random.
+// Hours on the simulated clock, in which every part of a handset breaks and comes back at random.
 
 import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
@@ -6,10 +6,12 @@ import fc from "fast-check";
 import { expect, it } from "vitest";
 import { Random } from "../../src/lab/sim/random.js";
 import { formatAddress } from "../../src/net/address.js";
+import { sized } from "../support/seed.js";
 import { SimulatedServer } from "./support/server.js";
 import { GROUP, LINES, SERVER, type SimulatedRadio, World } from "./support/world.js";
 
 const HOUR = 3_600_000;
+const HOURS = sized(4, 24);
 const TIED_BUTTON = 11;
 const NOTICED_MS = 1000;
 /** A wait of 1 s, or of 2.3 s after a late Floor Idle, and then five tries. */
@@ -158,12 +160,12 @@ class Soak {
   }
 }
 
-it("a handset keeps its promises through 24 hours of faults, in flat memory", { timeout: 300_000 }, async () => {
+it(`a handset keeps its promises through ${HOURS} hours of faults, in flat memory`, { timeout: 300_000 }, async () => {
   const soak = new Soak();
   await soak.start();
-  await soak.world.pass(4 * HOUR);
+  await soak.world.pass((HOURS * HOUR) / 6);
   const warm = heapAfterCollection();
-  await soak.world.pass(20 * HOUR);
+  await soak.world.pass((5 * HOURS * HOUR) / 6);
   const growth = heapAfterCollection() - warm;
   // V8 itself adds about 400 KB in this time, for what it compiles.
   expect(growth).toBeLessThan(800_000);
@@ -172,6 +174,6 @@ it("a handset keeps its promises through 24 hours of faults, in flat memory", { 
   const names = [...Object.values(PARTS), "fire server"];
   const ways = names.filter((name) => name.endsWith("Link")).map((name) => `go-ahead on ${name}`);
   for (const what of [...ways, "denied", ...names.flatMap((name) => [`lost ${name}`, `restored ${name}`])]) {
-    expect(soak.counts[what], what).toBeGreaterThan(30);
+    expect(soak.counts[what], what).toBeGreaterThan(sized(2, 30));
   }
 });

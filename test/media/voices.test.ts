@@ -48,9 +48,11 @@ describe("the tests' ear", () => {
   });
 });
 
-it("each tone has its own length, and starts and ends without a click", () => {
+it("each tone has its own rhythm, and starts and ends without a click", () => {
   const tones = TONE_NAMES.map(tone);
-  expect(new Set(tones.map(msOf)).size).toBe(5);
+  const rhythmOf = (sound) =>
+    Array.from({ length: msOf(sound) / 10 }, (_, at) => level(between(sound, 10 * at, 10 * at + 10)) > 0).join();
+  expect(new Set(tones.map(rhythmOf)).size).toBe(TONE_NAMES.length);
   for (const sound of tones) {
     expect(level(sound)).toBeGreaterThan(3000);
     expect(Math.max(...[...sound.subarray(0, 3), ...sound.subarray(-3)].map(Math.abs))).toBeLessThan(300);

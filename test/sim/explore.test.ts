@@ -1,11 +1,12 @@
 import { readFileSync } from "node:fs";
 import { beforeAll, describe, expect, it } from "vitest";
 import { builtFile } from "../../src/modules.js";
+import { sized } from "../support/seed.js";
 import { LAYOUTS } from "./explore/casts.js";
 import { PLANTS, compileWithPlants } from "./explore/planted.js";
 import { explore } from "./explore/search.js";
 
-const DEPTH = 3;
+const DEPTH = sized(2, 3);
 /** A search stops at its first violation, so one for a planted fault can afford more. */
 const PLANT_DEPTH = 4;
 
@@ -16,7 +17,7 @@ describe.each(Object.entries(LAYOUTS))("the shipped module, %s", (_, layout) => 
     it.each(Object.entries(layout.openings))("breaks no rule near %s", (_, opening) => {
       const { states, violation } = explore(new WebAssembly.Instance(module), layout, cast, opening, DEPTH);
       expect(violation).toBeUndefined();
-      expect(states).toBeGreaterThan(400);
+      expect(states).toBeGreaterThan(sized(50, 400));
     });
   });
 });

@@ -2,20 +2,21 @@ import { describe, expect, it } from "vitest";
 import { meetsTarget } from "../../src/lab/sim/figures.js";
 import { SITUATIONS, judgedModes, measure } from "../../src/lab/sim/table.js";
 import { loadRadioCore } from "../../src/modules.js";
+import { sized } from "../support/seed.js";
 
 const core = await loadRadioCore();
-/** Enough that one failed trial does not decide a target of 99.9 % or 99 %. The others get 200, or two shifts. */
+/** Enough that one failed trial does not decide a target of 99.9 % or 99 %. A shift of an hour counts as 100. */
 const TRIALS: Record<string, number> = {
-  contention: 2000,
-  "heavy-contention": 400,
-  mayday: 5000,
+  contention: sized(500, 2000),
+  "heavy-contention": sized(200, 400),
+  mayday: sized(2000, 5000),
   "standard-mayday": 1000,
 };
 const SEED = Number(process.env.SEED ?? 24380);
 
 describe.each(SITUATIONS)("$title", (situation) => {
   it.each(judgedModes(situation))("%s radios meet the targets", (mode) => {
-    const values = measure(core, situation, mode, TRIALS[situation.name] ?? 200, SEED);
+    const values = measure(core, situation, mode, TRIALS[situation.name] ?? sized(100, 200), SEED);
     const figures = situation.figures.map((figure, index) => ({ ...figure, value: values[index]! }));
     expect(figures.filter((figure) => !meetsTarget(figure, figure.value))).toEqual([]);
   });
