@@ -2,6 +2,9 @@ import { defineConfig } from "vitest/config";
 
 const shared = { testTimeout: 60_000, hookTimeout: 120_000, setupFiles: ["test/support/seed.ts"] };
 
+/** These replace a module, and so cannot share their modules with other files. */
+const mocking = ["test/lte/server.test.ts", "test/media/codecs.test.ts"];
+
 export default defineConfig({
   test: {
     projects: [
@@ -10,10 +13,13 @@ export default defineConfig({
           ...shared,
           name: "logic",
           maxWorkers: "100%",
+          // Loading and warming up the code afresh for each file would take a third of the time.
+          isolate: false,
           include: ["test/**/*.test.ts"],
-          exclude: ["test/**/*.live.test.ts"],
+          exclude: ["test/**/*.live.test.ts", ...mocking],
         },
       },
+      { test: { ...shared, name: "mocking", maxWorkers: "100%", include: mocking } },
       // These run in real time, so each gets the machine to itself.
       {
         test: {

@@ -139,12 +139,24 @@ describe("Unicast Media Flow Control", () => {
     expect(wait(9000)).toMatchObject([flow(true), flow(true)]);
   });
 
-  it("waits for 'has no permission'", async () => {
-    const { step, hear } = await radio();
+  it("resumes in any state", async () => {
+    const { step } = await radio();
     step({ in: "ptt-down" });
-    expect(step({ in: "media-flow", paused: false })).toEqual([]);
-    expect(hear("Floor Deny", { rejectCause: 4 })).toMatchObject([{ reason: "too soon to ask again" }, flow(true)]);
+    expect(step({ in: "media-flow", paused: false })).toMatchObject([flow(true)]);
   });
+
+  it.each([true, false])(
+    "waits for 'has no permission' to pause, and as the standard says to resume",
+    async (paused) => {
+      const { step, hear } = await radio({ standard: !paused });
+      step({ in: "ptt-down" });
+      expect(step({ in: "media-flow", paused })).toEqual([]);
+      expect(hear("Floor Deny", { rejectCause: 4 })).toMatchObject([
+        { reason: "too soon to ask again" },
+        flow(!paused),
+      ]);
+    },
+  );
 });
 
 describe("ambient listening", () => {

@@ -9,6 +9,7 @@ import { macroName } from "../../src/firmware/header/header.js";
 import { builtFile } from "../../src/modules.js";
 import { scratchFolder } from "../support/cli.js";
 import { describeWith, tool } from "../support/needs.js";
+import { isFullRun } from "../support/seed.js";
 
 const root = fileURLToPath(new URL("../..", import.meta.url));
 const modules = readdirSync(builtFile("")).filter((name) => name.endsWith(".wasm"));
@@ -72,16 +73,20 @@ describeWith([tool("gcc"), tool("clang++")], "the C header", () => {
   });
 });
 
-it("a clean build in another folder gives the same bytes", () => {
-  const cwd = scratchFolder();
-  for (const name of ["assembly", "src", "package.json", "asconfig.json", "asconfig.transform.js"]) {
-    cpSync(join(root, name), join(cwd, name), { recursive: true });
-  }
-  symlinkSync(join(root, "node_modules"), join(cwd, "node_modules"));
-  mkdirSync(join(cwd, "build"));
-  execSync("npm run build:wasm && npm run build:header", { cwd, env: { ...process.env, TZ: "Asia/Tokyo" } });
-  expect(readdirSync(join(cwd, "build")).sort()).toEqual(["mcptt_floor.h", ...modules].sort());
-  for (const name of readdirSync(join(cwd, "build"))) {
-    expect(readFileSync(join(cwd, "build", name)).equals(readFileSync(builtFile(name))), name).toBe(true);
-  }
-}, 180_000);
+it.runIf(isFullRun)(
+  "a clean build in another folder gives the same bytes",
+  () => {
+    const cwd = scratchFolder();
+    for (const name of ["assembly", "src", "package.json", "asconfig.json", "asconfig.transform.js"]) {
+      cpSync(join(root, name), join(cwd, name), { recursive: true });
+    }
+    symlinkSync(join(root, "node_modules"), join(cwd, "node_modules"));
+    mkdirSync(join(cwd, "build"));
+    execSync("npm run build:wasm && npm run build:header", { cwd, env: { ...process.env, TZ: "Asia/Tokyo" } });
+    expect(readdirSync(join(cwd, "build")).sort()).toEqual(["mcptt_floor.h", ...modules].sort());
+    for (const name of readdirSync(join(cwd, "build"))) {
+      expect(readFileSync(join(cwd, "build", name)).equals(readFileSync(builtFile(name))), name).toBe(true);
+    }
+  },
+  180_000,
+);

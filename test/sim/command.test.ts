@@ -6,6 +6,7 @@ import { builtInScenarios, checkScenario, loadScenario, traceScenario } from "..
 import { createTracePlayer } from "../../src/lab/trace/player.js";
 import { mcptt, scratchFolder } from "../support/cli.js";
 import { describeWith, tool } from "../support/needs.js";
+import { isFullRun } from "../support/seed.js";
 import { core } from "./support.js";
 
 const report = (...args: string[]) => JSON.parse(mcptt(["sim", "--json", ...args]).stdout);
@@ -59,7 +60,7 @@ describe("mcptt sim", () => {
     expect(stdout).toMatch(/turns cut off +0\.0 in 100( +\d+\.\d in 100){2} +≤ 1\.0 in 100/);
   });
 
-  it("prints the table as JSON", () => {
+  it.runIf(isFullRun)("prints the table as JSON", () => {
     expect(mcptt(["sim", "--table", "--trials", "2", "--json"]).stdout).toContain(
       '{"situation":"idle-floor","figure":"access time, longest","unit":"ms","standard":120,"extended":120,"mixed":120,"target":{"atMost":120},"met":true}',
     );
