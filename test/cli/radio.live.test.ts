@@ -12,6 +12,7 @@ import { mcptt, scratchFolder } from "../support/cli.js";
 import { type Need, describeWith, tool } from "../support/needs.js";
 import { radioProcess, wavFile } from "../support/radio-process.js";
 import { parseJsonLines } from "../support/reference.js";
+import { soundPrograms } from "../support/sound-programs.js";
 import { freePorts } from "../support/udp.js";
 
 const report = await speak("Engine one on scene, all clear.", "rms");
@@ -173,8 +174,7 @@ describeWith([linux], "the program stops, and the radio stays keyed", () => {
       const { radio, told } = await withListener(["--microphone=null"]);
       radio.say("down");
       await told("play");
-      const { pid } = radio.child;
-      process.kill(Number(readFileSync(`/proc/${pid}/task/${pid}/children`, "utf8")), "SIGKILL");
+      process.kill(await vi.waitUntil(() => soundPrograms(radio.child.pid)[0], 20_000), "SIGKILL");
       await told("talker-finished");
       expect(await radio.ended).toMatchObject({ status: 1, errors: expect.stringContaining('"null" failed') });
     });

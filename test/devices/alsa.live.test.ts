@@ -5,19 +5,12 @@ import { afterEach, expect, it, onTestFinished, vi } from "vitest";
 import { microphoneSettings, openMicrophone, openSpeaker, soundSettings } from "../../src/handset/devices/index.js";
 import { scratchFolder } from "../support/cli.js";
 import { describeWith, tool } from "../support/needs.js";
+import { soundPrograms } from "../support/sound-programs.js";
 
 const frameOf = (number) => Int16Array.from({ length: 320 }, (_, index) => (number * 320 + index) * 7 + 1);
 const framesTo = (count) => Array.from({ length: count }, (_, number) => frameOf(number));
 const bytesOf = (frames) => Buffer.concat(frames.map((frame) => new Uint8Array(frame.buffer)));
 const until = (condition) => vi.waitUntil(condition, { timeout: 30_000, interval: 5 });
-
-/** The arecord or aplay that this test has started. */
-const children = () =>
-  readFileSync(`/proc/self/task/${process.pid}/children`, "utf8")
-    .split(" ")
-    .filter(Boolean)
-    .map(Number)
-    .filter((pid) => /^a(play|record)/.test(readFileSync(`/proc/${pid}/comm`, "utf8")));
 
 async function microphone(settings, isWanted = true) {
   const [frames, failures] = [[], []];
@@ -74,24 +67,24 @@ describeWith([tool("aplay"), tool("arecord")], "ALSA", () => {
 
   it("with whilePressed runs one arecord for each press, however fast they follow, and none between", async () => {
     const { device, frames, failures } = await microphone({ device: "null", whilePressed: true }, false);
-    await until(() => children().length === 0);
+    await until(() => soundPrograms().length === 0);
     for (const isWanted of [true, false, true, false, true]) {
       device.want(isWanted);
       expect(device.isLive).toBe(false);
       await Promise.resolve();
     }
     await until(() => frames.length > 0);
-    expect([device.isLive, children().length]).toEqual([true, 1]);
+    expect([device.isLive, soundPrograms().length]).toEqual([true, 1]);
     device.want(false);
-    await until(() => children().length === 0);
+    await until(() => soundPrograms().length === 0);
     expect(failures).toEqual([]);
   });
 
   it.each([false, true])("clips nothing while a speaker is slow to wake (closeAtRest %s)", async (closeAtRest) => {
     const file = join(scratchFolder(), "played.raw");
     const { device, failures } = await speaker({ device: `file:FILE=${file},FORMAT=raw`, closeAtRest });
-    await until(() => children().length === (closeAtRest ? 0 : 1));
-    const sleepers = children();
+    await until(() => soundPrograms().length === (closeAtRest ? 0 : 1));
+    const sleepers = soundPrograms();
     for (const pid of sleepers) process.kill(pid, "SIGSTOP");
     // A second of speech comes before aplay has had its turn.
     expect(framesTo(50).filter((frame) => device.play(frame))).toHaveLength(50);
@@ -104,11 +97,11 @@ describeWith([tool("aplay"), tool("arecord")], "ALSA", () => {
     const start = performance.now();
     const { device, frames } = await microphone({ device: "null" });
     await until(() => frames.length >= 40);
-    const written = Number(/wchar: (\d+)/.exec(readFileSync(`/proc/${children()[0]}/io`, "utf8"))[1]);
+    const written = Number(/wchar: (\d+)/.exec(readFileSync(`/proc/${soundPrograms()[0]}/io`, "utf8"))[1]);
     device.close();
     expect(frames.length).toBeLessThanOrEqual((performance.now() - start) / 19.98 + 1);
     expect(written - frames.length * 640).toBeLessThan(512 * 1024);
-    await until(() => children().length === 0);
+    await until(() => soundPrograms().length === 0);
   });
 
   it("does not call an idle speaker stalled", async () => {
@@ -120,7 +113,7 @@ describeWith([tool("aplay"), tool("arecord")], "ALSA", () => {
 
   it("queues at most five frames for a speaker that has stopped, and no long silence behind them", async () => {
     const { device } = await speaker({ device: "null" });
-    const [player] = children();
+    const [player] = soundPrograms();
     const taken = () => Number(/rchar: (\d+)/.exec(readFileSync(`/proc/${player}/io`, "utf8"))[1]);
     for (const frame of framesTo(10)) {
       const before = taken();
@@ -134,7 +127,7 @@ describeWith([tool("aplay"), tool("arecord")], "ALSA", () => {
     expect([device.play(new Int16Array(320)), device.play(new Int16Array(320))]).toEqual([true, false]);
     expect(framesTo(1000).filter((frame) => device.play(frame))).toHaveLength(4);
     await device.close();
-    await until(() => children().length === 0);
+    await until(() => soundPrograms().length === 0);
   });
 
   it.each([
@@ -147,9 +140,9 @@ describeWith([tool("aplay"), tool("arecord")], "ALSA", () => {
       device: "null",
       stallMs: signal === "SIGSTOP" ? 200 : 10_000,
     });
-    process.kill(children()[0], signal);
+    process.kill(soundPrograms()[0], signal);
     await until(() => (device.play?.(frameOf(0)), failures.length > 0));
-    await until(() => children().length === 0);
+    await until(() => soundPrograms().length === 0);
     expect(failures).toEqual([expect.stringContaining(`the ${role} "null" failed: ${cause}`)]);
   });
 
