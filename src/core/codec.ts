@@ -36,6 +36,9 @@ export interface FloorMessage {
 const SUBTYPES = new Map(Object.entries(TYPE_NAMES).map(([subtype, name]) => [name, Number(subtype)]));
 export const messageType = oneOf([...SUBTYPES.keys()]);
 
+/** The type in a subtype, or in a datagram's first byte: its low four bits (8.2.2). */
+export const typeIn = (subtype = 0): MessageType => subtype & 15;
+
 const checkMessage = record({
   type: messageType,
   ackRequired: withDefault(boolean, false),

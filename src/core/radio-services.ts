@@ -2,7 +2,7 @@
 // engine runs that: `prepare` sees each input first, and `complete` the outputs.
 
 import { DenyCause, FieldId, MessageType } from "../../assembly/abi.js";
-import type { Codec, FloorMessage } from "./codec.js";
+import { type Codec, type FloorMessage, typeIn } from "./codec.js";
 import { InputError } from "./errors.js";
 import { type RadioLocation, locationField } from "./location.js";
 import type { CheckedRadioConfig } from "./radio-config.js";
@@ -106,7 +106,7 @@ export class RadioServices {
   private described(datagram: Uint8Array): Uint8Array {
     const { location } = this;
     const { functionalAlias } = this.config;
-    const isRequest = ((datagram[0] ?? 0) & 15) === MessageType.Request;
+    const isRequest = typeIn(datagram[0]) === MessageType.Request;
     const [request] = isRequest && (location ?? functionalAlias) ? this.codec.decode(datagram) : [];
     if (!request) return datagram;
     const fields = request.fields.map((field) =>

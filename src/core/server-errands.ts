@@ -2,7 +2,7 @@
 // Unicast Media Flow Control. They need no more than the codec, and so take no room in the module.
 
 import { CancelResult, DenyCause, FieldId, MessageType, QueuePurpose, Source } from "../../assembly/abi.js";
-import type { FloorMessage, FloorMessageType } from "./codec.js";
+import { type FloorMessage, type FloorMessageType, typeIn } from "./codec.js";
 import type { FloorField } from "./fields.js";
 import type { CheckedRadioConfig } from "./radio-config.js";
 import { DENY_REASONS, type RadioEvent, type RadioState } from "./radio-events.js";
@@ -94,7 +94,7 @@ export class MediaFlow {
 
   hear(message: FloorMessage): RadioEvent[] {
     if (message.type !== "Floor Ack" || !this.isOwed || this.isConfirmed || this.transmissions === 0) return [];
-    if (((fieldsOf(message).messageType ?? 0) & 15) !== MessageType.MediaFlowControl) return [];
+    if (typeIn(fieldsOf(message).messageType) !== MessageType.MediaFlowControl) return [];
     this.isConfirmed = true;
     if (this.isPaused) this.stop();
     return [this.news];

@@ -178,6 +178,16 @@ describe("a session description", () => {
     expect(soundSpans(ladder.heard)).toHaveLength(1);
   });
 
+  it("rules out ambient listening if it does not let the radio talk", async () => {
+    const config = { sdp: sdp(SERVER.host, "", "sendonly"), allowAmbientListening: true };
+    const world = new World();
+    const engine = await world.add("engine", config);
+    const ladder = await world.add("ladder", { ...config, preEstablished: true });
+    const refusal = "the session description does not let this radio talk";
+    expect(() => engine.handset.setAmbient(true)).toThrow(refusal);
+    expect(() => ladder.handset.signal({ in: "ambient-call", sessionId: "sip:c@x" })).toThrow(refusal);
+  });
+
   it.each([
     [SERVER.host, "sendonly", false, true],
     [SERVER.host, "recvonly", true, false],

@@ -2,7 +2,6 @@ import { InputError } from "../../core/errors.js";
 import { type CallTypeName, randomSsrc } from "../../core/radio-config.js";
 import type { RadioEvent, RadioState, TalkerDetails } from "../../core/radio-events.js";
 import type { RadioInput } from "../../core/radio-inputs.js";
-import { checkAmbientListening } from "../../core/radio-services.js";
 import type { Outcome } from "../../core/radio.js";
 import { isKeepAlive } from "../../media/keep-alive.js";
 import { FRAME_MS } from "../../media/pcm.js";
@@ -14,7 +13,7 @@ import type { Reception } from "../audio/reception.js";
 import type { Clock } from "../clock.js";
 import { CallBoard } from "../display/call-board.js";
 import type { CallEvent, Mode } from "../events.js";
-import type { ChannelSetup } from "../settings/channel-setup.js";
+import { type ChannelSetup, checkAmbientSetup } from "../settings/channel-setup.js";
 import type { LiveFloor } from "./live-floor.js";
 import { Pause } from "./pause.js";
 
@@ -138,8 +137,7 @@ export class Call implements Audience {
 
   /** Throws an InputError if the radio may not be listened to just now. */
   checkAmbient(): void {
-    checkAmbientListening(this.parts.setup.radio, this.hasJoined && this.mode === "on-network");
-    if (!this.maySend) throw new InputError("the session description does not let this radio talk");
+    checkAmbientSetup(this.parts.setup, this.hasJoined && this.mode === "on-network");
     if (this.state !== "has-no-permission") throw new InputError("ambient listening cannot start during a turn");
   }
 

@@ -6,6 +6,7 @@ import type { ListeningTo, MachineEvent } from "../../core/calls/events.js";
 import type { Mapping } from "../../core/calls/fields.js";
 import type { MachineInput } from "../../core/calls/inputs.js";
 import { LiveMachine } from "../../core/calls/live-machine.js";
+import { typeIn } from "../../core/codec.js";
 import { isKeepAlive } from "../../media/keep-alive.js";
 import { rtpHeaderLength, viewOf } from "../../media/rtp.js";
 import type { Protection } from "../../media/srtp/protection.js";
@@ -39,8 +40,6 @@ const CHECK_MS = 1000;
 const REPORT_PATIENCE_MS = 1500;
 /** A silence descriptor of AMR-WB has 7 bytes, and Opus's has 2. */
 const LONGEST_PAUSE_PAYLOAD = 10;
-
-const isFloorIdle = (datagram: Uint8Array): boolean => ((datagram[0] ?? 0) & 15) === MessageType.Idle;
 
 export class Bearer {
   /** Why the user may not hear the call. */
@@ -146,7 +145,7 @@ export class Bearer {
     const { passed } = this.machine.handle({ in: "datagram", datagram, general, hasFloor });
     if (call) for (const message of passed) this.host.deliver(call, "floor", message);
     // It may be from before our request, or our place may be lost. Only the server knows.
-    if (isQueued && !general && isFloorIdle(datagram)) call.input({ in: "ask-queue-position" });
+    if (isQueued && !general && typeIn(datagram[0]) === MessageType.Idle) call.input({ in: "ask-queue-position" });
   }
 
   /** The key comes first, so that a forgery cannot pass for the first copy of a packet. */

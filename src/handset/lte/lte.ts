@@ -2,12 +2,11 @@
 
 import type { CallsCore } from "../../core/calls/calls-core.js";
 import { InputError } from "../../core/errors.js";
-import { checkAmbientListening } from "../../core/radio-services.js";
 import type { Protection } from "../../media/srtp/protection.js";
 import type { Traffic } from "../../net/link.js";
 import type { Call } from "../channels/call.js";
 import type { Clock } from "../clock.js";
-import type { ChannelSetup } from "../settings/channel-setup.js";
+import { type ChannelSetup, checkAmbientSetup } from "../settings/channel-setup.js";
 import { Bearer, type BearerHost } from "./bearer.js";
 import { Session, type SessionHost } from "./session.js";
 import type { BearerConfig, Signal } from "./signals.js";
@@ -56,7 +55,7 @@ export class Lte {
   /** Throws an InputError if the signal makes no sense here and now. */
   check({ in: name }: Signal): void {
     const { session } = this;
-    const { links, groupId, radio, directions } = this.parts.setup;
+    const { links, groupId } = this.parts.setup;
     if (name.startsWith("bearer")) {
       if (!links["on-network"]) throw new InputError(`for "${name}", the radio needs "server"`);
       if (!session && !groupId) throw new InputError(`for "${name}", the radio needs "groupId"`);
@@ -65,8 +64,7 @@ export class Lte {
     } else if (name === "call-start" && (session.hasEnded || session.isInCall)) {
       throw new InputError(`the session has ${session.hasEnded ? "ended" : "a call already"}`);
     } else if (name === "ambient-call") {
-      checkAmbientListening(radio, true);
-      if (!directions["on-network"].send) throw new InputError("the session description does not let this radio talk");
+      checkAmbientSetup(this.parts.setup, true);
       if (session.isInCall) throw new InputError("the session has a call already");
     }
   }

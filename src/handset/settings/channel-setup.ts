@@ -2,6 +2,7 @@
 
 import { InputError, within } from "../../core/errors.js";
 import { type CheckedRadioConfig, radioShape } from "../../core/radio-config.js";
+import { checkAmbientListening } from "../../core/radio-services.js";
 import { fileName, readWhole } from "../../input/files.js";
 import { decodeText } from "../../input/text.js";
 import type { CodecOptions } from "../../media/codec.js";
@@ -57,6 +58,7 @@ export class NobodyToTalkTo extends InputError {}
 
 const LARGEST_SDP = 1 << 18;
 const BOTH_WAYS: Direction = { send: true, receive: true };
+const MAY_NOT_TALK = "the session description does not let this radio talk";
 
 const routeTo = ({ host, port, floorPort }: Endpoint): Route => ({
   speech: { host, port },
@@ -97,7 +99,7 @@ function followSdp(setup: ChannelSetup, places: Places, { audio, floor }: Negoti
   if (role === "group" && !floor.queueing) setup.radio.queueCapacity = 0;
 
   const direction = (setup.directions[role === "server" ? "on-network" : "off-network"] = directionOf(audio));
-  if (!direction.send) setup.warnings.push("the session description does not let this radio talk");
+  if (!direction.send) setup.warnings.push(MAY_NOT_TALK);
   if (!direction.receive) setup.warnings.push("the session description does not let this radio listen");
 
   const { modeSet, ...format } = { modeSet: undefined, ...audio.format };
@@ -178,4 +180,10 @@ export async function setUpChannel(settings: OwnSettings): Promise<ChannelSetup>
 /** A description's packet time gives way to what the codec can put in a packet. */
 export function framesPerPacket(speech: ChannelSetup["speech"], most: number): number | undefined {
   return speech.packetMs ? Math.min(most, speech.packetMs / FRAME_MS) : speech.framesPerPacket;
+}
+
+/** Throws an InputError unless the channel is set up so that its server may listen to this radio. */
+export function checkAmbientSetup({ radio, directions }: ChannelSetup, isOnNetwork: boolean): void {
+  checkAmbientListening(radio, isOnNetwork);
+  if (!directions["on-network"].send) throw new InputError(MAY_NOT_TALK);
 }

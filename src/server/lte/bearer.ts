@@ -5,6 +5,7 @@ import { MessageType } from "../../../assembly/abi.js";
 import type { ListeningTo, MachineEvent } from "../../core/calls/events.js";
 import type { MachineInput } from "../../core/calls/inputs.js";
 import { LiveMachine } from "../../core/calls/live-machine.js";
+import { typeIn } from "../../core/codec.js";
 import { InputError } from "../../core/errors.js";
 import { randomSsrc } from "../../core/radio-config.js";
 import type { ServerEvent } from "../../core/server-events.js";
@@ -28,7 +29,7 @@ const ignore = (): void => undefined;
 const keyOf = (datagram: Uint8Array): string => `${datagram[0]} ${Buffer.from(datagram.subarray(8)).toString("hex")}`;
 
 /** The machine cannot tell its copies from new messages, and so is given one. */
-const isUnnumbered = (datagram: Uint8Array): boolean => ((datagram[0] ?? 0) & 15) === MessageType.ReleaseMultiTalker;
+const isUnnumbered = (datagram: Uint8Array): boolean => typeIn(datagram[0]) === MessageType.ReleaseMultiTalker;
 
 /** Rejects with an InputError that says why nothing can be sent there. */
 export async function openLinks(station: Station, setup: BearerStart): Promise<Links> {
