@@ -3,6 +3,7 @@ const NEVER_INLINED = [
   ...["longAgo", "message", "queue", "outbox", "ssrc", "configuredLimit"].map((getter) => `Session#get:${getter}`),
   "Outbox#get:fields",
   "Message#get:queuePosition",
+  "Message#bytes",
   "knowledge/peerOf",
   "participant/actions/enter",
 ];

@@ -1,6 +1,6 @@
 // Network byte order, and runs of bytes. Nothing here reads or writes outside the range that it is given.
 
-@inline export function load16(at: usize): u32 {
+export function load16(at: usize): u32 {
   return (u32(load<u8>(at)) << 8) | load<u8>(at, 1);
 }
 

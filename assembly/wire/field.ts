@@ -12,6 +12,7 @@ import { roundUpToWord } from "./bytes";
 export const FIRST_LONG_ID: u32 = 192;
 export const LONGEST_VALUE: usize = 255;
 export const SSRC_LENGTH = 6;
+export const SSRC_HEAD: u32 = FieldId.Ssrc | (SSRC_LENGTH << 8);
 
 // Sets of fields, as bit masks.
 export const TWO_OCTETS =
@@ -77,10 +78,10 @@ export function meaningOf(id: u32): FieldId {
   return (octet(head, 1) & 3) == 1;
 }
 
-/** In either form, the count leaves room for the participant type and for whole references. */
-@inline function isWholeTrackInfo(head: u32): bool {
+/** The other form counts everything: it has room for the participant type, and for whole references. */
+export function hasWholeLength(head: u32): bool {
   const length = octet(head, 1);
-  return hasShortLength(head) || ((length & 3) == 2 && octet(head, 3) + 2 <= length);
+  return (length & 3) == 2 && octet(head, 3) + 2 <= length;
 }
 
 /** The bytes of a field up to the end of its value, without the zeros. */
@@ -125,7 +126,7 @@ function holdsEntries(id: FieldId, field: usize, count: u32): bool {
   for (let entry = field + 3; entry < after && after <= end; entry++) {
     const firstOctet: u32 = load<u8>(entry);
     if (firstOctet == 0) continue; // The most entries fit when they are empty, so this bounds the worst case.
-    const length = inline.always(entryLength(id, firstOctet));
+    const length = entryLength(id, firstOctet);
     if (length < 0) return false;
     entry += length;
     after += length;
@@ -146,7 +147,7 @@ export function isReadable(id: FieldId, field: usize): bool {
   // Senders put from none to three spare octets between the count and the SSRCs.
   if (id == FieldId.Ssrcs) return (length - 1) >> 2 == octet(head, 2);
   if (isOneOf(id, LISTS)) return holdsEntries(id, field, octet(head, 2));
-  if (id == FieldId.TrackInfo) return isWholeTrackInfo(head);
+  if (id == FieldId.TrackInfo) return hasShortLength(head) || hasWholeLength(head);
   if (id == FieldId.RejectCause) return length >= 2;
   if (id == FieldId.Ssrc) return length == SSRC_LENGTH;
   return id == FieldId.Location && entryLength(FieldId.Locations, octet(head, 2)) < i32(length);

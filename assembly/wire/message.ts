@@ -11,9 +11,11 @@
 import { FieldId, Limit, MessageRecord, MessageType, Status } from "../abi";
 import { load16, load32, roundUpToWord } from "./bytes";
 import {
+  SSRC_HEAD,
   TEXTS,
   TWO_OCTETS,
   fieldSize,
+  hasWholeLength,
   isOneOf,
   isPadding,
   isReadable,
@@ -28,7 +30,6 @@ export const RTCP_APP = 204;
 export const NAME = 0x5450434d; // "MCPT", loaded little-endian
 const VERSION_BITS = 0xc0;
 const PADDING_BIT = 0x20;
-const PLAIN = TEXTS | TWO_OCTETS;
 
 /** A view of a checked message, which stays where it arrived. MessageRecord gives the layout. */
 @unmanaged
@@ -55,7 +56,7 @@ export class Message {
     return field ? load16(field + 2) : 0;
   }
 
-  @inline bytes(id: FieldId): usize {
+  bytes(id: FieldId): usize {
     return this.field(id) + 2;
   }
 
@@ -71,7 +72,7 @@ export class Message {
 
   /** With the header, and any padding. */
   @inline get size(): usize {
-    return (load16(this.start + 2) + 1) << 2;
+    return packetSize(load<u32>(this.start));
   }
 
   @inline get priority(): u32 {
@@ -104,14 +105,16 @@ export class Message {
   store<usize>(changetype<usize>(message) + (id << 2), field, MessageRecord.Index);
 }
 
-/** Checks that every field lies inside the message. The first of each kind counts, if it is readable. */
-@inline function indexFields(message: Message, field: usize, end: usize): Status {
-  let present = 0;
-  let seen = 0;
+/**
+ * Checks that every field from this one on lies inside the message. The first of each kind counts, if it is readable.
+ * `present` has the kinds that came before.
+ */
+function indexFields(message: Message, field: usize, end: usize, present: i32): Status {
+  let seen = present;
   let lacksValue = false;
   for (let size: usize = 0; field < end; field += roundUpToWord(size)) {
     const head = load<u32>(field);
-    const id = inline.always(meaningOf(octet(head, 0)));
+    const id = meaningOf(octet(head, 0));
     size = unpaddedSize(id, head);
     if (isPadding(head)) continue;
     if (field + size > end) return Status.FieldOverrun;
@@ -127,38 +130,43 @@ export class Message {
   }
   // One product sends a private format under our name, which would otherwise pass for a Floor Request.
   if (lacksValue && !present) return Status.BadFieldLength;
-  message.end = end;
   message.present = present;
   return Status.Ok;
 }
 
-/** As indexFields, if there are only texts and two-octet numbers, and each comes once. Otherwise returns false. */
-@inline function indexPlainFields(message: Message, field: usize, end: usize): bool {
-  let barred = ~PLAIN;
-  while (field < end) {
+/**
+ * As indexFields, in half the work for as long as the fields are plain: numbers, texts, SSRCs and Track Info, under
+ * today's IDs and readable. It leaves the rest to indexFields.
+ */
+@inline function indexPlainFields(message: Message, field: usize, end: usize): Status {
+  let present = 0;
+  for (let size: usize = 0; field < end; field += size) {
     const head: u32 = load<u16>(field);
     let id = head - (2 << 8); // Under 32 only if the length is 2.
-    let size: usize = 4;
-    if (id >= 32) {
+    size = 4;
+    if (id < 32) {
+      if (!isOneOf(id, TWO_OCTETS)) break;
+    } else {
       id = octet(head, 0);
       size = fieldSize(head >> 8);
-      if (id >= 32 || !isOneOf(id, TEXTS)) return false;
+      const isText = id < 32 && isOneOf(id, TEXTS);
+      if (!isText && head != SSRC_HEAD && !(id == FieldId.TrackInfo && hasWholeLength(load<u32>(field)))) break;
     }
-    if (isOneOf(id, barred)) return false;
-    barred |= 1 << id;
+    if (isOneOf(id, present)) continue;
+    present |= 1 << id;
     setField(message, id, field);
-    field += size;
   }
-  message.present = barred & PLAIN;
-  return field == end;
+  if (field < end) return indexFields(message, field, end, present);
+  message.present = present;
+  return field == end ? Status.Ok : Status.FieldOverrun;
 }
 
-@inline function packetSize(head: u32): usize {
+function packetSize(head: u32): usize {
   return ((bswap(head) & 0xffff) + 1) << 2;
 }
 
 /** Of an APP packet. The types 12 and 13 are not defined. */
-@inline function isFloorMessage(at: usize, head: u32): bool {
+function isFloorMessage(at: usize, head: u32): bool {
   return load<u32>(at, 8) == NAME && (head & 14) != 12;
 }
 
@@ -181,7 +189,8 @@ function checkPackets(message: Message, start: usize, length: usize, all: bool):
         if (padding - 1 >= size - Limit.Header) return Status.BadPadding;
         end -= padding;
       }
-      const status = indexFields(message, at + Limit.Header, end);
+      message.end = end;
+      const status = indexFields(message, at + Limit.Header, end, 0);
       if (status < 0) return status;
     } else {
       message.type = MessageType.None;
@@ -202,14 +211,17 @@ export function decodeMessage(message: Message, at: usize, length: usize): i32 {
     const head = load<u32>(at);
     const fields = at + Limit.Header;
     const end = at + length;
-    message.ssrc = bswap(load<u32>(at, 4));
+    message.ssrc = load32(at + 4);
     message.type = head & 15;
     message.ackRequired = (head >> 4) & 1;
     message.fields = fields;
     message.end = end;
-    // Nearly every datagram is one unpadded message of plain fields, which takes half the work.
+    // Nearly every datagram is one unpadded message.
     const isAlone = (head & 0xffe0) == (VERSION_2 | (RTCP_APP << 8)) && packetSize(head) == length;
-    if (isAlone && isFloorMessage(at, head) && indexPlainFields(message, fields, end)) return i32(length);
+    if (isAlone && isFloorMessage(at, head)) {
+      const status = indexPlainFields(message, fields, end);
+      return status < 0 ? status : i32(length);
+    }
   }
   return checkPackets(message, at, length, false);
 }

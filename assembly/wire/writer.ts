@@ -7,7 +7,7 @@ import {
   FIRST_LONG_ID,
   LISTS,
   LONGEST_VALUE,
-  SSRC_LENGTH,
+  SSRC_HEAD,
   TEXTS,
   TWO_OCTETS,
   entryLength,
@@ -40,7 +40,7 @@ export function writeNumber(at: usize, id: u32, number: u32): usize {
 }
 
 export function writeSsrc(at: usize, ssrc: u32): usize {
-  store<u64>(at, u64(FieldId.Ssrc | (SSRC_LENGTH << 8)) | (u64(bswap(ssrc)) << 16));
+  store<u64>(at, u64(SSRC_HEAD) | (u64(bswap(ssrc)) << 16));
   return at + 8;
 }
 

@@ -86,7 +86,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
   if (decode(packet, length) < 0 || (int32_t)MESSAGE(TYPE) == MCPTT_MESSAGE_TYPE_NONE) return 0;
   const uint32_t written = walk(&reading);
 
-  /* A zero after the message keeps the decoder off its short path. */
+  /* A zero after the message keeps the decoder from its loop for plain fields. */
   static uint8_t again[2 * LONGEST];
   memcpy(again, memory + draft, written);
   packet[length] = 0;
