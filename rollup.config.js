@@ -2,8 +2,9 @@ import typescript from "@rollup/plugin-typescript";
 import { readFileSync } from "node:fs";
 import { dts } from "rollup-plugin-dts";
 
-const { dependencies } = JSON.parse(readFileSync("package.json", "utf8"));
-const external = (id) => id.startsWith("node:") || id.split("/")[0] in dependencies;
+const { dependencies, optionalDependencies } = JSON.parse(readFileSync("package.json", "utf8"));
+const packages = Object.keys({ ...dependencies, ...optionalDependencies });
+const external = (id) => id.startsWith("node:") || packages.some((name) => `${id}/`.startsWith(`${name}/`));
 const libraries = { index: "src/index.ts", core: "src/core/index.ts" };
 
 export default [

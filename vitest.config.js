@@ -1,6 +1,12 @@
+import { delimiter } from "node:path";
 import { defineConfig } from "vitest/config";
 
-const shared = { testTimeout: 60_000, hookTimeout: 120_000, setupFiles: ["test/support/seed.ts"] };
+// Tests of the system's wabt must not find npm's, which the build uses.
+const PATH = process.env.PATH.split(delimiter)
+  .filter((folder) => !folder.includes("node_modules"))
+  .join(delimiter);
+
+const shared = { env: { PATH }, testTimeout: 60_000, hookTimeout: 120_000, setupFiles: ["test/support/seed.ts"] };
 
 /** These replace a module, and so cannot share their modules with other files. */
 const mocking = ["test/lte/server.test.ts", "test/media/codecs.test.ts"];

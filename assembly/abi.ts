@@ -14,6 +14,8 @@ export enum Limit {
   QueueCapacity = 253,
   /** The start of a radio's memory that holds nothing from one input to the next. */
   RadioScratch = 2368,
+  /** The most outputs that one input gives in a radio. */
+  RadioOutputs = 16,
 }
 
 /** What a call of the core came to. A fault is negative, and changes no state. */

@@ -53,6 +53,7 @@ function timerFires(radio: Session, now: u32): bool {
   return input == Input.CallStart && value >= u32(Start.Ambient << 1) ? Status.OutOfRange : Status.Ok;
 }
 
+/** Takes an Input. For Input.Media and Input.MediaSent, Status.Ok lets the packet pass and Status.Muted stops it. */
 export function radioInput(address: usize, now: u32, input: Input, value: u32): Status {
   const radio = Session.at(address);
   radio.outbox.clear();

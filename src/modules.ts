@@ -8,9 +8,14 @@ import { type ServerCore, bindServerCore } from "./core/server.js";
 
 const compiled = new Map<string, Promise<WebAssembly.Module>>();
 
+/** The path of a file in the package. */
+export function packageFile(name: string): string {
+  return fileURLToPath(new URL(`../${name}`, import.meta.url));
+}
+
 /** The path of a file in build/. */
 export function builtFile(name: string): string {
-  return fileURLToPath(new URL(`../build/${name}`, import.meta.url));
+  return packageFile(`build/${name}`);
 }
 
 /** A new instance of a shipped module, which is compiled only once. */

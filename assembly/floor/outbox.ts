@@ -1,8 +1,7 @@
 import { Limit, Output, OutputRecord } from "../abi";
 import { writeHeader } from "../wire/writer";
 
-/** More than any one transition gives. */
-const CAPACITY = 16;
+const CAPACITY = Limit.RadioOutputs;
 /** The largest Floor Granted, and beside it any message with two of the longest user IDs. */
 const DATAGRAM_BYTES = Limit.SentDatagram + 560;
 

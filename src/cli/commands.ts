@@ -15,5 +15,6 @@ export const commands = new Map<string, { summary: string; load: () => Promise<C
   ["replay", { summary: "Feed a trace to the core and print its outputs", load: () => import("./replay.js") }],
   ["sim", { summary: "Simulate an off-network call on a bad channel", load: () => import("./sim.js") }],
   ["view", { summary: "Draw a capture, traces or a simulation as a web page", load: () => import("./view.js") }],
+  ["sdk", { summary: "Write the C kit: the core, the firmware and its boards", load: () => import("./sdk.js") }],
   ["hil", { summary: "Test a board or any radio from outside", load: () => import("./hil.js") }],
 ]);

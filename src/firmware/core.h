@@ -9,17 +9,15 @@
 
 #include "link.h"
 #include "mcptt_floor.h"
-#include "module.h"
 
 enum {
-  CORE_FRAME = MODULE_MEMORY_START,
+  CORE_FRAME = MCPTT_RADIO_MEMORY_START,
   CORE_RADIO = (CORE_FRAME + LONGEST_FRAME + 7) & ~7,
   // The last word's address is a multiple of 32, which fits inside a compare instruction.
-  CORE_MEMORY_SIZE = ((CORE_RADIO + MODULE_RADIO_SIZE + 31) & ~31) + 4,
-  CORE_MOST_OUTPUTS = 16,
+  CORE_MEMORY_SIZE = ((CORE_RADIO + MCPTT_RADIO_SIZE(LINK_QUEUE_CAPACITY) + 31) & ~31) + 4,
 };
 
-extern uint8_t core_memory[CORE_MEMORY_SIZE];
+extern uint8_t *const core_memory;
 
 // What one input led to. The outputs hold until the next input.
 struct step {
@@ -27,7 +25,7 @@ struct step {
   // The milliseconds until the core needs a tick, or -1.
   int32_t wait;
   uint32_t count;
-  uint32_t outputs[CORE_MOST_OUTPUTS];
+  uint32_t outputs[MCPTT_LIMIT_RADIO_OUTPUTS];
 };
 
 struct output {

@@ -7,7 +7,7 @@
 #include "port.h"
 #include "test_mode.h"
 
-static struct deframer deframer = {.buffer = core_memory + CORE_FRAME};
+static struct deframer deframer;
 static struct button button;
 // A second contact beside the button's, which the link works: an accessory's, or a test rig's.
 static bool remote_contact;
@@ -102,6 +102,7 @@ static void sleep_until_due(void) {
 
 int main(void) {
   core_start();
+  deframer.buffer = core_memory + CORE_FRAME;
   port_take_edge();
   button = button_start(port_button_down());
   handset_notify(NOTICE_STARTED, port_start_cause(), LINK_VERSION, 0, 0);

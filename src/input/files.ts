@@ -1,4 +1,5 @@
-import { createReadStream, existsSync, statSync } from "node:fs";
+import { createReadStream, existsSync, mkdirSync, statSync } from "node:fs";
+import { dirname } from "node:path";
 import { getSystemErrorMap } from "node:util";
 import { InputError } from "../core/errors.js";
 
@@ -17,6 +18,18 @@ export function isSameFile(one: string, other: string): boolean {
 export function systemFault(action: string, error: unknown): unknown {
   const reason = getSystemErrorMap().get((error as NodeJS.ErrnoException).errno ?? 0)?.[1];
   return reason ? new InputError(`cannot ${action}: ${reason}`, { cause: error }) : error;
+}
+
+/** Makes a folder and any that are missing above it. Node's `recursive` does this too, but loops for ever under /proc. */
+export function makeFolder(path: string, mode?: number): void {
+  if (!existsSync(dirname(path)) && dirname(path) !== path) makeFolder(dirname(path), mode);
+  try {
+    mkdirSync(path, { mode });
+  } catch (error) {
+    const isThere =
+      (error as NodeJS.ErrnoException).code === "EEXIST" && existsSync(path) && statSync(path).isDirectory();
+    if (!isThere) throw systemFault(`make ${path}`, error);
+  }
 }
 
 /** Streams a file, or standard input for "-". */

@@ -1,5 +1,6 @@
 import { InputError } from "../core/errors.js";
 import { integer } from "../core/schema.js";
+import { PackageMissing, optionalFile } from "../optional.js";
 import { MAX_AMR_FRAMES, NO_DATA, SID, frameType, isDamaged, packAmr, unpackAmr } from "./amr-payload.js";
 import type { Codec, CodecOptions, Decoder, Encoder } from "./codec.js";
 import { FRAME_SAMPLES, SAMPLE_RATE } from "./pcm.js";
@@ -25,6 +26,7 @@ let loaded: Promise<Native> | undefined;
 async function load(): Promise<Native> {
   const suffix = process.platform === "darwin" ? "0.dylib" : "so.0";
   try {
+    optionalFile("the codec AMR-WB", "koffi");
     const { default: koffi } = await import("koffi");
     const encoder = koffi.load(`libvo-amrwbenc.${suffix}`);
     const decoder = koffi.load(`libopencore-amrwb.${suffix}`);
@@ -37,6 +39,7 @@ async function load(): Promise<Native> {
       decoderExit: decoder.func("void D_IF_exit(void *)"),
     };
   } catch (error) {
+    if (error instanceof PackageMissing) throw new AmrWbMissing(error.message, { cause: error });
     throw new AmrWbMissing(
       `AMR-WB is not available (${(error as Error).message}); ` +
         `install it with "apt install libvo-amrwbenc0 libopencore-amrwb0", or choose the codec "opus"`,

@@ -1,3 +1,4 @@
+import { PackageMissing } from "../optional.js";
 import { AmrWbMissing, openAmrWb } from "./amr-wb.js";
 import type { Codec, CodecOptions } from "./codec.js";
 import { openOpus } from "./opus.js";
@@ -21,7 +22,12 @@ export async function openCodec(choice: CodecChoice, options: CodecOptions = {})
  * With these a radio hears one whose "auto" chose differently.
  */
 export async function playableCodecs(own: Codec): Promise<Codec[]> {
-  const others = [await openCodec("auto"), await openCodec("auto", { octetAlign: true }), await openCodec("opus")];
+  const others = [await openCodec("auto"), await openCodec("auto", { octetAlign: true })];
+  try {
+    others.push(await openCodec("opus"));
+  } catch (error) {
+    if (!(error instanceof PackageMissing)) throw error;
+  }
   return [own, ...others].filter(
     (codec, index, all) => all.findIndex((other) => other.payloadType === codec.payloadType) === index,
   );

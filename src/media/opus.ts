@@ -1,4 +1,4 @@
-import { createRequire } from "node:module";
+import { requireOptional } from "../optional.js";
 import type { Codec, CodecOptions, CodedFrame, Decoder, Encoder, PayloadFault } from "./codec.js";
 import { FRAME_MS, FRAME_SAMPLES, SAMPLES_PER_MS, SAMPLE_RATE, joinSounds } from "./pcm.js";
 
@@ -42,7 +42,9 @@ let loaded: Native | undefined;
 // opusscript's own wrapper takes byte addresses for 16-bit indexes, so that it writes outside its buffers, into the
 // state of other instances. We call the module beneath it.
 function load(): Native {
-  const module = (createRequire(import.meta.url)("opusscript/build/opusscript_native_wasm.js") as () => Module)();
+  const module = (
+    requireOptional("the codec Opus", "opusscript", "/build/opusscript_native_wasm.js") as () => Module
+  )();
   const speech = module._malloc(4 * LONGEST_PACKET_MS * SAMPLES_PER_MS);
   return { module, speech, packet: module._malloc(LARGEST_PACKET) };
 }

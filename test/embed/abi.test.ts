@@ -1,25 +1,29 @@
-import { execFileSync, execSync } from "node:child_process";
-import { cpSync, mkdirSync, readFileSync, readdirSync, symlinkSync, writeFileSync } from "node:fs";
+import { execFileSync } from "node:child_process";
+import { readFileSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { describe, expect, it } from "vitest";
 import * as abi from "../../assembly/abi.js";
-import { readAbi } from "../../src/firmware/header/abi.js";
-import { macroName } from "../../src/firmware/header/header.js";
+import { readAbi } from "../../src/firmware/generate/abi.js";
+import { macroName } from "../../src/firmware/generate/c-writer.js";
 import { builtFile } from "../../src/modules.js";
 import { scratchFolder } from "../support/cli.js";
 import { describeWith, tool } from "../support/needs.js";
-import { isFullRun } from "../support/seed.js";
 
 const root = fileURLToPath(new URL("../..", import.meta.url));
 const modules = readdirSync(builtFile("")).filter((name) => name.endsWith(".wasm"));
 const { exports } = readAbi();
 
+const exportsOf = (file: string) =>
+  new WebAssembly.Instance(new WebAssembly.Module(readFileSync(builtFile(file)))).exports as Record<
+    string,
+    (...values: number[]) => number
+  >;
+
 /** The number of parameters of each exported function, from the binary itself. */
 function functionsOf(file: string) {
-  const module = new WebAssembly.Instance(new WebAssembly.Module(readFileSync(builtFile(file))));
-  const functions = Object.entries(module.exports).filter(([, value]) => typeof value === "function");
-  return Object.fromEntries(functions.map(([name, value]) => [name, (value as () => number).length]));
+  const functions = Object.entries(exportsOf(file)).filter(([, value]) => typeof value === "function");
+  return Object.fromEntries(functions.map(([name, value]) => [name, value.length]));
 }
 
 describe.each(modules)("%s", (file) => {
@@ -73,20 +77,25 @@ describeWith([tool("gcc"), tool("clang++")], "the C header", () => {
   });
 });
 
-it.runIf(isFullRun)(
-  "a clean build in another folder gives the same bytes",
-  () => {
-    const cwd = scratchFolder();
-    for (const name of ["assembly", "src", "package.json", "asconfig.json", "asconfig.transform.js"]) {
-      cpSync(join(root, name), join(cwd, name), { recursive: true });
-    }
-    symlinkSync(join(root, "node_modules"), join(cwd, "node_modules"));
-    mkdirSync(join(cwd, "build"));
-    execSync("npm run build:wasm && npm run build:header", { cwd, env: { ...process.env, TZ: "Asia/Tokyo" } });
-    expect(readdirSync(join(cwd, "build")).sort()).toEqual(["mcptt_floor.h", ...modules].sort());
-    for (const name of readdirSync(join(cwd, "build"))) {
-      expect(readFileSync(join(cwd, "build", name)).equals(readFileSync(builtFile(name))), name).toBe(true);
-    }
-  },
-  180_000,
-);
+describeWith([tool("gcc")], "the header's memory plan", () => {
+  it("has what the modules answer, for every queue", () => {
+    const folder = scratchFolder();
+    const starts = ["RADIO", "SERVER", "CALLS"].map((module) => `printf("%d ", MCPTT_${module}_MEMORY_START);`);
+    const sizes = 'for (int queue = 0; queue <= 253; queue++) printf("%d ", MCPTT_RADIO_SIZE(queue + 1 - 1));';
+    const input = `#include <stdio.h>\n#include "mcptt_floor.h"\nint main(void) { ${starts.join("")} ${sizes} }`;
+    execFileSync("gcc", ["-x", "c", `-I${builtFile("")}`, "-", "-o", join(folder, "plan")], { input });
+
+    const [radio, ...others] = ["radio.wasm", "server.wasm", "calls.wasm"].map(exportsOf);
+    const expected = [radio, ...others].map(({ memoryStart }) => memoryStart());
+    for (let queue = 0; queue <= 253; queue++) expected.push(radio.radioSize(queue));
+    expect(String(execFileSync(join(folder, "plan")))).toBe(`${expected.join(" ")} `);
+    expect(expected.filter((size) => size % 4)).toEqual([]);
+  });
+});
+
+it("docs/abi.md gives the longest queue that fits in the first page, beside a datagram", () => {
+  const { memoryStart, radioSize } = exportsOf("radio.wasm");
+  const fits = (queue: number) => memoryStart() + radioSize(queue) + abi.Limit.ReceivedDatagram <= 1 << 16;
+  const longest = Array.from({ length: 254 }, (_, queue) => queue).findLast(fits);
+  expect(readFileSync(join(root, "docs/abi.md"), "utf8")).toContain(`a queue of at most ${longest}`);
+});

@@ -3,6 +3,7 @@ import { describe, expect, it } from "vitest";
 import { targets } from "../../src/lab/trace/targets.js";
 import { mcptt } from "../support/cli.js";
 import { describeWith, referenceData, referencePath, tool } from "../support/needs.js";
+import { wasm3Source } from "../support/kit.js";
 import { comparable, referenceTraces } from "../support/reference.js";
 
 async function replay(target: string, config, inputs) {
@@ -13,6 +14,7 @@ async function replay(target: string, config, inputs) {
 describe.each([
   { target: "native", needs: [tool("wasm2c"), tool("gcc")] },
   { target: "polywasm", needs: [] },
+  { target: "wasm3", needs: [tool("gcc"), wasm3Source] },
 ])("$target", ({ target, needs }) => {
   describeWith(needs, "running server.wasm", () => {
     it("gives the same lines as V8", async () => {

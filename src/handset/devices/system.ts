@@ -1,9 +1,9 @@
 import { openSync, readSync } from "node:fs";
-import { createRequire } from "node:module";
 import { getSystemErrorName } from "node:util";
 import type Koffi from "koffi";
 import { InputError } from "../../core/errors.js";
 import { systemFault } from "../../input/files.js";
+import { requireOptional } from "../../optional.js";
 
 interface Native {
   koffi: typeof Koffi;
@@ -19,7 +19,7 @@ let loaded: Native | undefined;
 function native(): Native {
   if (loaded) return loaded;
   if (process.platform !== "linux") throw new InputError("GPIO, evdev and ALSA devices need Linux");
-  const koffi = createRequire(import.meta.url)("koffi") as typeof Koffi;
+  const koffi = requireOptional("a GPIO, evdev or ALSA device", "koffi") as typeof Koffi;
   const libc = koffi.load(null); // Whichever C library Node itself uses.
   return (loaded = {
     koffi,

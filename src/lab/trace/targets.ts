@@ -1,5 +1,6 @@
 import { native } from "../engines/native.js";
 import { polywasm } from "../engines/polywasm.js";
+import { wasm3 } from "../engines/wasm3.js";
 import { openQemuPlayer } from "../board/player.js";
 import type { TargetPlayer } from "./lines.js";
 import { createTracePlayer, playerOn } from "./player.js";
@@ -17,5 +18,12 @@ export const targets = new Map<string, Target>([
   ],
   ["native", { summary: "machine code from wasm2c; needs wabt and gcc", open: (config) => playerOn(native, config) }],
   ["polywasm", { summary: "an independent engine, in JavaScript", open: (config) => playerOn(polywasm, config) }],
+  [
+    "wasm3",
+    {
+      summary: "an interpreter for microcontrollers; needs gcc, and npm or $WASM3",
+      open: (config) => playerOn(wasm3, config),
+    },
+  ],
   ["qemu", { summary: 'the firmware on an emulated Cortex-M3, after "npm run firmware"', open: openQemuPlayer }],
 ]);

@@ -1,8 +1,8 @@
 // The C library's socket calls. The layouts and numbers in this folder are those of x86, ARM and RISC-V.
 
-import { createRequire } from "node:module";
 import { getSystemErrorName } from "node:util";
 import type Koffi from "koffi";
+import { requireOptional } from "../../optional.js";
 
 const PROTOTYPES = {
   socket: "int socket(int family, int type, int protocol)",
@@ -26,7 +26,7 @@ let loaded: Libc | undefined;
 export function libc(): Libc {
   if (loaded) return loaded;
   if (!PROCESSORS.includes(process.arch)) throw new Error(`the processor ${process.arch} is not supported`);
-  const koffi = createRequire(import.meta.url)("koffi") as typeof Koffi;
+  const koffi = requireOptional("calling Linux", "koffi") as typeof Koffi;
   const library = koffi.load(null); // Whichever C library Node itself uses.
   const functions = Object.entries(PROTOTYPES).map(([name, prototype]) => [name, library.func(prototype)]);
   return (loaded = { koffi, ...Object.fromEntries(functions) } as Libc);

@@ -4,16 +4,17 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { afterAll, beforeAll } from "vitest";
-import { SOURCES, STRICT_C, writeHeaders } from "../../../src/firmware/image.js";
+import { SOURCES } from "../../../src/firmware/kit.js";
+import { builtFile } from "../../../src/modules.js";
+import { STRICT_C } from "../../support/kit.js";
 
 const SANITIZERS = ["-g", "-O1", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"];
 
 /** Builds native.c for the tests of this group. The function that it returns throws if a sanitizer objects. */
 export function nativeFirmware(part: "link" | "button") {
   let folder: string;
-  beforeAll(async () => {
+  beforeAll(() => {
     folder = mkdtempSync(join(tmpdir(), "mcptt-"));
-    await writeHeaders(folder);
     const sources = [
       fileURLToPath(new URL("native.c", import.meta.url)),
       join(SOURCES, "link.c"),
@@ -25,7 +26,7 @@ export function nativeFirmware(part: "link" | "button") {
       "-I",
       SOURCES,
       "-I",
-      folder,
+      builtFile("kit/firmware"),
       ...sources,
       "-o",
       join(folder, "native"),

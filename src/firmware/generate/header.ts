@@ -1,27 +1,10 @@
 // The ABI as a header for C99 and C++.
 
 import type { Abi, Enumeration, Signature } from "./abi.js";
+import { CWriter, GENERATED, macroName, snakeCase } from "./c-writer.js";
+import type { MemoryPlan } from "./memory-plan.js";
 
-export const snakeCase = (name: string): string => name.replace(/(?<=[a-z\d])(?=[A-Z])/g, "_").toLowerCase();
-
-/** Input.PttDown is MCPTT_INPUT_PTT_DOWN. */
-export const macroName = (...parts: string[]): string => ["mcptt", ...parts.map(snakeCase)].join("_").toUpperCase();
-
-class HeaderWriter {
-  private readonly enumerations: Set<string>;
-
-  constructor(abi: Abi) {
-    this.enumerations = new Set(abi.enumerations.map(({ name }) => name));
-  }
-
-  /** Each line is a comment of its own, so that it may stand inside a macro. */
-  comment(text: string, indent = ""): string[] {
-    const inC = text.replace(/\b([A-Z]\w+)\.([A-Z]\w+)/g, (all, type: string, member: string) =>
-      this.enumerations.has(type) ? macroName(type, member) : all,
-    );
-    return text ? inC.split("\n").map((line) => `${indent}/* ${line} */`) : [];
-  }
-
+class HeaderWriter extends CWriter {
   enumeration({ name, comment, members }: Enumeration): string[] {
     return [
       ...this.comment(comment),
@@ -48,16 +31,10 @@ class HeaderWriter {
     });
     return [[`#define ${macroName(module, "exports")}(X)`, ...lines].join(" \\\n"), ""];
   }
-
-  /** A record crosses as its address. */
-  private type(type: string): string {
-    if (type === "void") return type;
-    return type === "i32" || type === "isize" || this.enumerations.has(type) ? "int32_t" : "uint32_t";
-  }
 }
 
 const OPENING = `/* mcptt-floor: the ABI of its WebAssembly modules, for hosts in C and C++. docs/abi.md explains how to use it. */
-/* Generated from the core's source by "npm run build". */
+${GENERATED}
 
 #ifndef MCPTT_FLOOR_H
 #define MCPTT_FLOOR_H
@@ -83,7 +60,20 @@ static inline uint32_t mcptt_word(const uint8_t *memory, uint32_t address) {
  */
 `;
 
-export function headerText(abi: Abi): string {
+const planText = ({ memoryStart, radioSize }: MemoryPlan): string => `/*
+ * For a static memory plan. Unlike every other number here, these hold only for the modules that came with this header.
+ */
+
+/* What memoryStart() returns in each module. */
+${Object.entries(memoryStart)
+  .map(([module, address]) => `#define ${macroName(module, "memoryStart")} ${address}`)
+  .join("\n")}
+
+/* What radioSize() returns for a queue of 0 to MCPTT_LIMIT_QUEUE_CAPACITY. It is a multiple of 4. */
+#define MCPTT_RADIO_SIZE(queue_capacity) (${radioSize.base} + ${radioSize.perPlace} * (queue_capacity))
+`;
+
+export function headerText(abi: Abi, plan: MemoryPlan): string {
   const writer = new HeaderWriter(abi);
   return [
     OPENING,
@@ -93,6 +83,7 @@ export function headerText(abi: Abi): string {
       "",
     ]),
     ...abi.enumerations.flatMap((enumeration) => writer.enumeration(enumeration)),
+    planText(plan),
     ABOUT_EXPORTS,
     ...[...abi.exports].flatMap(([module, signatures]) => writer.exports(module, signatures)),
     "#endif\n",
