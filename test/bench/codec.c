@@ -1,6 +1,6 @@
 /*
- * Encodes and decodes three messages through the module, as a C host would. Callgrind counts the functions named
- * counted_*, which take the values from a struct or leave them in one. Everything is checked outside them.
+ * Decodes each packet that is given in hex, and encodes five messages, through the module as a C host would.
+ * Callgrind counts the functions named counted_*. Everything is checked outside them.
  */
 
 #include <stdio.h>
@@ -22,10 +22,8 @@ MCPTT_CODEC_EXPORTS(BIND)
 /* The host's division of the module's memory. */
 enum { MESSAGE = 1024, USER = 2048, PACKET = 4096 };
 
-static const char user[] = "sip:alice@example.org";
-
 typedef struct {
-  uint32_t type, ack_required, ssrc;
+  uint32_t type, ack_required, ssrc, granted_ssrc;
   uint32_t user;
   uint16_t duration, permission, sequence, indicator;
   uint8_t priority, user_length;
@@ -84,128 +82,89 @@ COUNTED static uint32_t counted_encode_granted(const Values *values) {
   return finish(write_number(at, MCPTT_FIELD_ID_PRIORITY, values->priority << 8), values);
 }
 
-INLINE uint32_t word(const uint8_t *base, uint32_t offset) {
-  return mcptt_word(base + MESSAGE, offset);
+COUNTED static uint32_t counted_encode_radios_taken(const Values *values) {
+  uint32_t at = write_user(PACKET + MCPTT_LIMIT_HEADER, MCPTT_FIELD_ID_GRANTED_PARTY, values);
+  if (!at) return 0;
+  at = write_user(write_number(at, MCPTT_FIELD_ID_PERMISSION_TO_REQUEST, values->permission), MCPTT_FIELD_ID_USER_ID,
+                  values);
+  return at ? finish(write_number(at, MCPTT_FIELD_ID_SSRC, values->granted_ssrc), values) : 0;
 }
 
-INLINE uint32_t field(const uint8_t *base, uint32_t id) {
-  return word(base, MCPTT_MESSAGE_RECORD_INDEX + 4 * id);
+COUNTED static uint32_t counted_encode_radios_granted(const Values *values) {
+  uint32_t at = write_number(PACKET + MCPTT_LIMIT_HEADER, MCPTT_FIELD_ID_DURATION, values->duration);
+  at = write_user(write_number(at, MCPTT_FIELD_ID_SSRC, values->granted_ssrc), MCPTT_FIELD_ID_USER_ID, values);
+  return at ? finish(write_number(at, MCPTT_FIELD_ID_PRIORITY, values->priority << 8), values) : 0;
 }
 
-INLINE uint32_t number(const uint8_t *base, uint32_t id) {
-  const uint8_t *value = base + field(base, id) + 2;
-  return value[0] << 8 | value[1];
+COUNTED static int32_t counted_decode(uint32_t size) {
+  return decodeMessage(&module, MESSAGE, PACKET, size);
 }
 
-INLINE void read_user(const uint8_t *base, uint32_t id, Values *values) {
-  values->user = field(base, id) + 2;
-  values->user_length = base[values->user - 1];
-}
-
-/* Validates the packet, and reads what all three have. Returns the memory, or NULL if a field in `needed` is absent. */
-INLINE const uint8_t *decode(uint32_t size, uint32_t needed, Values *values) {
-  if (decodeMessage(&module, MESSAGE, PACKET, size) < 0) return NULL;
-  const uint8_t *base = memory;
-  needed |= 1 << MCPTT_FIELD_ID_FLOOR_INDICATOR;
-  if ((word(base, MCPTT_MESSAGE_RECORD_PRESENT) & needed) != needed) return NULL;
-  values->type = word(base, MCPTT_MESSAGE_RECORD_TYPE);
-  values->ack_required = word(base, MCPTT_MESSAGE_RECORD_ACK_REQUIRED);
-  values->ssrc = word(base, MCPTT_MESSAGE_RECORD_SSRC);
-  values->indicator = number(base, MCPTT_FIELD_ID_FLOOR_INDICATOR);
-  return base;
-}
-
-COUNTED static int counted_index(uint32_t size) {
-  return decodeMessage(&module, MESSAGE, PACKET, size) >= 0;
-}
-
-#define BIT(name) (1 << MCPTT_FIELD_ID_##name)
-
-COUNTED static void counted_decode_request(uint32_t size, Values *values) {
-  const uint8_t *base = decode(size, BIT(PRIORITY) | BIT(USER_ID), values);
-  if (!base) return;
-  values->priority = base[(size_t)field(base, MCPTT_FIELD_ID_PRIORITY) + 2];
-  read_user(base, MCPTT_FIELD_ID_USER_ID, values);
-}
-
-COUNTED static void counted_decode_taken(uint32_t size, Values *values) {
-  const uint8_t *base = decode(size, BIT(GRANTED_PARTY) | BIT(PERMISSION_TO_REQUEST) | BIT(SEQUENCE_NUMBER), values);
-  if (!base) return;
-  values->permission = number(base, MCPTT_FIELD_ID_PERMISSION_TO_REQUEST);
-  values->sequence = number(base, MCPTT_FIELD_ID_SEQUENCE_NUMBER);
-  read_user(base, MCPTT_FIELD_ID_GRANTED_PARTY, values);
-}
-
-COUNTED static void counted_decode_granted(uint32_t size, Values *values) {
-  const uint8_t *base = decode(size, BIT(DURATION) | BIT(PRIORITY), values);
-  if (!base) return;
-  values->duration = number(base, MCPTT_FIELD_ID_DURATION);
-  values->priority = base[(size_t)field(base, MCPTT_FIELD_ID_PRIORITY) + 2];
-}
-
-#define COMMON .ssrc = 1, .indicator = MCPTT_INDICATOR_NORMAL | MCPTT_INDICATOR_QUEUEING
-#define NAMED .user = USER, .user_length = sizeof user - 1
+#define TYPE(name) .type = MCPTT_MESSAGE_TYPE_##name, .indicator = MCPTT_INDICATOR_NORMAL | MCPTT_INDICATOR_QUEUEING
 
 static const struct {
-  const char *name;
   uint32_t (*encode)(const Values *);
-  void (*decode)(uint32_t, Values *);
+  const char *user;
   Values values;
-} cases[] = {
-    {"Request",
-     counted_encode_request,
-     counted_decode_request,
-     {.type = MCPTT_MESSAGE_TYPE_REQUEST, COMMON, NAMED, .priority = 5}},
-    {"Taken",
-     counted_encode_taken,
-     counted_decode_taken,
-     {.type = MCPTT_MESSAGE_TYPE_TAKEN, COMMON, NAMED, .permission = 1, .sequence = 7}},
-    {"Granted",
-     counted_encode_granted,
-     counted_decode_granted,
-     {.type = MCPTT_MESSAGE_TYPE_GRANTED, COMMON, .duration = 30, .priority = 5}},
+} messages[] = {
+    {counted_encode_request, "sip:alice@example.org", {TYPE(REQUEST), .ssrc = 1, .priority = 5}},
+    {counted_encode_taken, "sip:alice@example.org", {TYPE(TAKEN), .ssrc = 1, .permission = 1, .sequence = 7}},
+    {counted_encode_granted, "", {TYPE(GRANTED), .ssrc = 1, .duration = 30, .priority = 5}},
+    {counted_encode_radios_taken,
+     "sip:engine-1@example.org",
+     {TYPE(TAKEN), .ssrc = 0x1111, .granted_ssrc = 0x1111, .permission = 1}},
+    {counted_encode_radios_granted,
+     "sip:ladder-2@example.org",
+     {TYPE(GRANTED), .ssrc = 0x1111, .granted_ssrc = 0x2222, .duration = 30}},
 };
 
-/* Prints a line of JSON for each case. Callgrind dumps three counts for each: encode, decode, index. */
-int main(void) {
+static unsigned allocated(void) {
+  return allocations + Z_radioZ_memory(&module)->pages;
+}
+
+/* Ends a job: callgrind dumps its count, and a line of JSON says what it made. */
+static void report(const char *job, unsigned before, uint32_t address, uint32_t size) {
+  CALLGRIND_DUMP_STATS;
+  printf("{\"job\":\"%s\",\"allocations\":%u,\"hex\":\"", job, allocated() - before);
+  for (uint32_t at = 0; at < size; at++) printf("%02x", memory[address + at]);
+  puts("\"}");
+}
+
+static void decode(const char *hex) {
+  uint32_t size = 0;
+  while (sscanf(hex + 2 * size, "%2hhx", memory + PACKET + size) == 1) size++;
+  const unsigned before = allocated();
+  for (int round = 0; round < ROUNDS; round++) {
+    memset(memory + MESSAGE, 0, MCPTT_MESSAGE_RECORD_SIZE);
+    require(counted_decode(size) == (int32_t)size, "the decoder's result");
+  }
+  report("decode", before, MESSAGE, MCPTT_MESSAGE_RECORD_SIZE);
+}
+
+static void encode(size_t index) {
+  Values values = messages[index].values;
+  values.user = USER;
+  values.user_length = strlen(messages[index].user);
+  memcpy(memory + USER, messages[index].user, values.user_length);
+  const unsigned before = allocated();
+  uint32_t size = 0;
+  for (int round = 0; round < ROUNDS; round++) {
+    memset(memory + PACKET, 0xff, 128);
+    size = messages[index].encode(&values);
+  }
+  report("encode", before, PACKET, size);
+}
+
+int main(int count, char **arguments) {
   wasm_rt_init();
   Z_radio_init_module();
   Z_radio_instantiate(&module);
   memory = Z_radioZ_memory(&module)->data;
   require(memoryStart(&module) <= MESSAGE, "the division of the memory");
-  memcpy(memory + USER, user, sizeof user);
   printf("{\"rounds\":%d}\n", ROUNDS);
   require(allocations > 0, "the count of allocations, which missed the buffer of stdout");
 
-  for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
-    const unsigned before = allocations + Z_radioZ_memory(&module)->pages;
-    uint32_t size = 0;
-    for (int round = 0; round < ROUNDS; round++) {
-      memset(memory + PACKET, 0xff, 64);
-      size = cases[i].encode(&cases[i].values);
-    }
-    CALLGRIND_DUMP_STATS;
-    for (int round = 0; round < ROUNDS; round++) {
-      Values got;
-      memset(&got, 0, sizeof got); /* Its padding too, for memcmp. */
-      memset(memory + MESSAGE, 0, MCPTT_MESSAGE_RECORD_SIZE);
-      cases[i].decode(size, &got);
-      require(memcmp(memory + got.user, user, got.user_length) == 0, "the decoded user ID");
-      if (got.user) got.user = USER;
-      require(memcmp(&got, &cases[i].values, sizeof got) == 0, "the decoded values");
-    }
-    CALLGRIND_DUMP_STATS;
-    uint8_t record[MCPTT_MESSAGE_RECORD_SIZE];
-    memcpy(record, memory + MESSAGE, sizeof record);
-    for (int round = 0; round < ROUNDS; round++) {
-      memset(memory + MESSAGE, 0, sizeof record);
-      require(counted_index(size) && memcmp(record, memory + MESSAGE, sizeof record) == 0, "the index");
-    }
-    CALLGRIND_DUMP_STATS;
-    const unsigned made = allocations + Z_radioZ_memory(&module)->pages - before;
-    printf("{\"name\":\"%s\",\"allocations\":%u,\"hex\":\"", cases[i].name, made);
-    for (uint32_t at = 0; at < size; at++) printf("%02x", memory[PACKET + at]);
-    puts("\"}");
-  }
+  for (int index = 1; index < count; index++) decode(arguments[index]);
+  for (size_t index = 0; index < sizeof messages / sizeof *messages; index++) encode(index);
   return 0;
 }

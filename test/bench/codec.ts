@@ -6,74 +6,72 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
+import { MessageRecord } from "../../assembly/abi.js";
+import type { CodecExports } from "../../src/core/instance.js";
 import { EXPLICIT_CHECKS, buildNative } from "../../src/lab/engines/wasm2c.js";
+import { instantiate } from "../../src/modules.js";
+import { referenceLines } from "../support/reference.js";
 import type { Figure } from "./benchmark.js";
 
-/** The MCOP SDK's C codec: callgrind, gcc 12.2 -O2, allocator included. */
-const BASELINE = {
-  Request: { decode: 2912, encode: 3382 },
-  Taken: { decode: 3399, encode: 3864 },
-  Granted: { decode: 2783, encode: 3182 },
-};
-
-export interface CodecCase {
-  name: keyof typeof BASELINE;
+/** With the instructions that decoding takes in a plain C decoder, and in the MCOP SDK. */
+interface Packet {
+  name: string;
   hex: string;
-  allocations: number;
-  encode: number;
-  /** decodeMessage alone: every field is validated, and its address is in the record. */
-  index: number;
-  /** The same, and every value is then copied into a struct. */
-  decode: number;
+  plainC: number;
+  mcop: number | null;
 }
 
-export async function countCodec(flags: string[]): Promise<CodecCase[]> {
+/** The MCOP SDK's encoder: callgrind, gcc 12.2 -O2, allocator included. */
+const MCOP_ENCODER = { Request: 3103, Taken: 3585, Granted: 2909 };
+
+/** The decoded record that V8 gives, at the addresses that codec.c uses. */
+async function recordOnV8(hex: string) {
+  const [record, packet] = [1024, 4096];
+  const { memory, decodeMessage } = (await instantiate("radio.wasm")).exports as unknown as CodecExports;
+  const bytes = Buffer.from(memory.buffer);
+  decodeMessage(record, packet, bytes.write(hex, packet, "hex"));
+  return bytes.toString("hex", record, record + MessageRecord.Size);
+}
+
+async function runJobs(packets: Packet[], flags: string[]) {
   const folder = await mkdtemp(join(tmpdir(), "mcptt-"));
   try {
     const host = fileURLToPath(new URL("codec.c", import.meta.url));
     const program = await buildNative("radio", folder, "gcc", ["-O2", ...flags, host]);
     const dumps = join(folder, "callgrind");
     const options = ["--tool=callgrind", "--toggle-collect=counted_*", `--callgrind-out-file=${dumps}`];
-    const { stdout } = await promisify(execFile)("valgrind", [...options, program]);
-    const [{ rounds }, ...cases] = JSON.parse(`[${stdout.trim().replaceAll("\n", ",")}]`);
-    const count = async (dump: number) => {
-      const total = Number(/^totals: (\d+)/m.exec(await readFile(`${dumps}.${dump}`, "utf8"))?.[1]);
+    const { stdout } = await promisify(execFile)("valgrind", [...options, program, ...packets.map(({ hex }) => hex)]);
+    const [{ rounds }, ...jobs] = JSON.parse(`[${stdout.trim().replaceAll("\n", ",")}]`);
+    for (const [index, job] of jobs.entries()) {
+      const total = Number(/^totals: (\d+)/m.exec(await readFile(`${dumps}.${index + 1}`, "utf8"))?.[1]);
       if (!total) throw new Error("callgrind counted nothing");
-      return total / rounds;
-    };
-    return await Promise.all(
-      cases.map(async (each, index) => ({
-        ...each,
-        encode: await count(3 * index + 1),
-        decode: await count(3 * index + 2),
-        index: await count(3 * index + 3),
-      })),
-    );
+      job.instructions = total / rounds;
+    }
+    return jobs as { job: "decode" | "encode"; hex: string; allocations: number; instructions: number }[];
   } finally {
     await rm(folder, { recursive: true });
   }
 }
 
-const JOBS = [
-  { job: "index", baseline: "decode", title: "decode in place" },
-  { job: "decode", baseline: "decode", title: "decode to a struct" },
-  { job: "encode", baseline: "encode", title: "encode" },
-] as const;
-
-export function figuresOf(cases: CodecCase[], checks: string): Figure[] {
-  const instructions = JOBS.flatMap(({ job, baseline, title }) =>
-    cases.map((each) => ({
-      name: `${title}, ${each.name}, ${checks} (${(BASELINE[each.name][baseline] / each[job]).toFixed(1)}×)`,
-      value: each[job],
-      unit: "instructions",
-      atMost: Math.floor(BASELINE[each.name][baseline] / 10),
-    })),
-  );
-  const value = cases.reduce((sum, each) => sum + each.allocations, 0);
-  return [...instructions, { name: `heap allocations, ${checks}`, value, unit: "calls", atMost: 0 }];
+/** With guard pages, decoding must match plain C. Either way, both jobs must take a tenth of what MCOP's take. */
+export async function countCodec(checks: "guard pages" | "explicit checks"): Promise<Figure[]> {
+  const packets: Packet[] = referenceLines("vectors/benchmark-packets.jsonl");
+  const jobs = await runJobs(packets, checks === "guard pages" ? [] : [EXPLICIT_CHECKS]);
+  const figures: Figure[] = [];
+  for (const [index, { job, hex, instructions: value }] of jobs.entries()) {
+    const packet = job === "decode" ? packets[index] : packets.find((each) => each.hex === hex);
+    if (!packet) throw new Error(`the encoder wrote ${hex}, which is none of the packets`);
+    if (job === "decode" && hex !== (await recordOnV8(packet.hex))) throw new Error(`${packet.name} was misread`);
+    const mcop = job === "decode" ? packet.mcop : MCOP_ENCODER[packet.name];
+    const tenth = mcop ? Math.floor(mcop / 10) : undefined;
+    const name = `${job}, ${packet.name}, ${checks}${mcop ? ` (${(mcop / value).toFixed(1)}×)` : ""}`;
+    const atMost = job === "decode" && checks === "guard pages" ? packet.plainC : tenth;
+    figures.push({ name, value, unit: "instructions", atMost });
+  }
+  const value = jobs.reduce((sum, each) => sum + each.allocations, 0);
+  return [...figures, { name: `heap allocations, ${checks}`, value, unit: "calls", atMost: 0 }];
 }
 
 export async function measure(): Promise<Figure[]> {
-  const [guarded, compared] = await Promise.all([countCodec([]), countCodec([EXPLICIT_CHECKS])]);
-  return [...figuresOf(guarded, "guard pages"), ...figuresOf(compared, "explicit checks")];
+  return (await Promise.all([countCodec("guard pages"), countCodec("explicit checks")])).flat();
 }

@@ -6,6 +6,7 @@ const BENCHMARKS: Record<string, () => Promise<Benchmark>> = {
   capture: () => import("./capture.js"),
   view: () => import("./view.js"),
   codec: () => import("./codec.js"),
+  engines: () => import("./engines.js"),
   server: () => import("./server.js"),
   "cortex-m3": () => import("./cortex-m3.js"),
   battery: () => import("./battery.js"),

@@ -1,6 +1,6 @@
 import { execFileSync, execSync } from "node:child_process";
 import { once } from "node:events";
-import { readFileSync, symlinkSync } from "node:fs";
+import { mkdirSync, readFileSync, symlinkSync } from "node:fs";
 import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import { extname, join } from "node:path";
@@ -18,9 +18,14 @@ it("the Node example takes the floor over UDP", () => {
 });
 
 describeWith([tool("wasm2c"), tool("cc")], "the C example", () => {
-  it("builds with the commands in its first comment, and takes the floor", () => {
+  it.each([
+    ["today's", "build/mcptt_floor.h"],
+    ["the released", "test/released/version-1/abi/mcptt_floor.h"],
+  ])("builds with the commands in its first comment and %s header, and takes the floor", (_, header) => {
     const cwd = scratchFolder();
-    for (const name of ["build", "docs"]) symlinkSync(join(root, name), join(cwd, name));
+    mkdirSync(join(cwd, "build"));
+    symlinkSync(join(root, header), join(cwd, "build/mcptt_floor.h"));
+    for (const name of ["build/radio.wasm", "docs"]) symlinkSync(join(root, name), join(cwd, name));
     const commands = readFileSync(join(root, "docs/examples/host.c"), "utf8").match(/(?<=^ \* {3})\S.*/gm)!;
     expect(String(execSync(commands.join(" && "), { cwd })).split("\n")).toEqual([
       "0 ms: send 48 bytes of type 0",

@@ -1,6 +1,7 @@
 // The engine "wamr": radio-small.wasm on the WebAssembly Micro Runtime, 2.4 or later. It uses the heap only in
 // mcptt_start. Call it from the thread that started it.
 
+#include <stddef.h>
 #include <wasm_export.h>
 
 #include "mcptt_core.h"
@@ -13,8 +14,10 @@ static uint8_t module_bytes[] = {
 #include "radio-small.wasm.inc"
 };
 
+// The deepest chain of calls in the module takes less than this, on a 64-bit processor too.
+enum { STACK_SIZE = 4096 };
 // WAMR's allocator keeps some bytes of its own around a block.
-enum { STACK_SIZE = 2048, BLOCK_OVERHEAD = 64, SMALLEST_HEAP = 256 };
+enum { BLOCK_OVERHEAD = 64, SMALLEST_HEAP = 256 };
 
 static wasm_exec_env_t execution;
 static wasm_function_inst_t functions[FUNCTION_COUNT];

@@ -12,7 +12,8 @@ static const uint8_t module_bytes[] = {
 #include "radio.wasm.inc"
 };
 
-enum { STACK_SIZE = 2048 };
+// The deepest chain of calls in the module takes less than this.
+enum { STACK_SIZE = 4096 };
 
 static IM3Function functions[FUNCTION_COUNT];
 static void (*report_trap)(void);
