@@ -1,7 +1,8 @@
 import type { Duplex } from "node:stream";
 import { InputError } from "../../core/errors.js";
-import { Deframer, type Frame, encodeFrame } from "./framing.js";
+import { Deframer, type Frame } from "./framing.js";
 import { Command, Link, Notice } from "./protocol.js";
+import { SendWindow } from "./window.js";
 
 export type Details = Partial<Pick<Frame, "code" | "time" | "value" | "payload">>;
 
@@ -11,7 +12,9 @@ export class LinkError extends InputError {
 }
 
 interface Waiting {
-  tag: number;
+  command: Omit<Frame, "tag">;
+  /** Once it has been sent. */
+  tag?: number;
   resolve(done: Frame): void;
   reject(error: LinkError): void;
   timer: NodeJS.Timeout;
@@ -21,28 +24,29 @@ const ANSWER_MS = 10_000;
 /** Below the number of tags. A flood from the network must not pile up in front of the UART without end. */
 const MOST_WAITING = 200;
 
-/** Commands to a board, which answers them in order. Nothing is sent twice. */
+/** Commands to a board, which answers them in order. Each waits for room in the board's buffer. None is sent twice. */
 export class BoardLink {
   private readonly deframer = new Deframer();
+  private readonly window: SendWindow;
   private readonly waiting: Waiting[] = [];
-  private tag = 0;
   private ended: string | undefined;
 
   /** `notice` gets every frame but the answers. */
-  constructor(
-    private readonly line: Duplex,
-    notice: (frame: Frame) => void,
-  ) {
+  constructor(line: Duplex, notice: (frame: Frame) => void) {
+    this.window = new SendWindow(
+      (bytes) => line.write(bytes),
+      () => this.giveUpOnSent(),
+    );
     line.on("data", (bytes: Buffer) => {
       for (const frame of this.deframer.take(bytes)) {
-        if (frame.type === Notice.Started) this.fail(this.waiting.length, "the board restarted");
+        if (frame.type === Notice.Started) this.restarted();
         if (frame.type === Notice.Done) this.answer(frame);
         else notice(frame);
       }
     });
   }
 
-  /** How many commands have no answer yet. */
+  /** How many commands have no answer yet, whether or not they have been sent. */
   get backlog(): number {
     return this.waiting.length;
   }
@@ -52,11 +56,16 @@ export class BoardLink {
     if (this.ended) return Promise.reject(new LinkError(this.ended));
     if (this.backlog === MOST_WAITING) return Promise.reject(new LinkError("the board is not keeping up"));
     const { code = 0, time = 0, value = 0, payload = new Uint8Array() } = details;
-    const tag = (this.tag = (this.tag + 1) & 0xff);
-    this.line.write(encodeFrame({ type, tag, code, time, value, payload: payload.subarray(0, Link.LongestPayload) }));
+    // A copy, as the caller may reuse its bytes before their turn comes.
+    const command = { type, code, time, value, payload: Uint8Array.from(payload.subarray(0, Link.LongestPayload)) };
     return new Promise((resolve, reject) => {
-      const giveUp = (): void => this.fail(this.indexOf(tag) + 1, "the board does not answer");
-      this.waiting.push({ tag, resolve, reject, timer: setTimeout(giveUp, patienceMs) });
+      const giveUp = (): void => {
+        this.fail(this.waiting.indexOf(waiting) + 1, "the board does not answer");
+        this.sendWhatFits();
+      };
+      const waiting = { command, resolve, reject, timer: setTimeout(giveUp, patienceMs) };
+      this.waiting.push(waiting);
+      this.sendWhatFits();
     });
   }
 
@@ -64,19 +73,41 @@ export class BoardLink {
   end(reason: string): void {
     this.ended ??= reason;
     this.fail(this.waiting.length, reason);
+    this.window.stopProbing();
   }
 
-  private indexOf(tag: number): number {
-    return this.waiting.findIndex((waiting) => waiting.tag === tag);
+  private sendWhatFits(): void {
+    for (const waiting of this.waiting) {
+      waiting.tag ??= this.window.send(waiting.command);
+      if (waiting.tag === undefined) return;
+    }
+    this.window.stopProbing();
   }
 
   private answer(done: Frame): void {
-    const index = this.indexOf(done.tag);
-    if (index < 0) return;
-    this.fail(index, "a frame was lost on the link");
-    const waiting = this.waiting.shift();
-    clearTimeout(waiting?.timer);
-    waiting?.resolve(done);
+    const passed = this.window.answered(done.tag);
+    this.fail(this.countSent(passed), "a frame was lost on the link");
+    if (this.waiting[0]?.tag === done.tag) {
+      const waiting = this.waiting.shift();
+      clearTimeout(waiting?.timer);
+      waiting?.resolve(done);
+    }
+    this.sendWhatFits();
+  }
+
+  /** What was on its way still takes room in the new buffer, so the window stays as it is. */
+  private restarted(): void {
+    this.fail(this.waiting.length, "the board restarted");
+    this.window.stopProbing();
+  }
+
+  private giveUpOnSent(): void {
+    this.fail(this.waiting.filter(({ tag }) => tag !== undefined).length, "the board does not answer");
+    this.sendWhatFits();
+  }
+
+  private countSent(tags: number[]): number {
+    return this.waiting.filter(({ tag }) => tag !== undefined && tags.includes(tag)).length;
   }
 
   private fail(count: number, reason: string): void {

@@ -7,6 +7,8 @@ export enum Link {
   /** A little over the longest datagram, so that it is the core that refuses a longer one. */
   LongestPayload = 1504,
   QueueCapacity = 8,
+  /** The bytes from the line, still escaped, that a board keeps while it is busy. */
+  BufferSize = 2048,
   /** The value of Command.TestMode: "TEST". */
   TestKey = 0x54534554,
 }
