@@ -1,5 +1,6 @@
-// All that the firmware asks of a board. A port is one folder that defines these functions, with its start-up code
-// and its linker script. Interrupt handlers stay inside the port: they note what happened, and end port_sleep.
+// All that the firmware asks of a board. A port is a folder that defines these functions, with its start-up code and
+// its linker script; cortex-m/ has the part that most ports share. Interrupt handlers stay inside the port: they note
+// what happened, and end port_sleep.
 //
 // Before it calls main, the port has turned the transmit line off and started the clock, the UART, the button's
 // interrupt and the watchdog. A processor fault or the watchdog ends in port_restart, or in a hardware reset.
@@ -21,7 +22,7 @@ uint32_t port_now(void);
 // in time for the watchdog to be fed.
 void port_sleep(uint32_t milliseconds);
 
-// The next byte from the UART, or -1. The port buffers at least a whole frame, as port_write may block that long.
+// The next byte from the UART, or -1. The port buffers LINK_BUFFER_SIZE bytes, even while port_write blocks.
 int port_read(void);
 void port_write(uint8_t byte);
 

@@ -3,9 +3,12 @@
 #ifndef BOARD_H
 #define BOARD_H
 
-#include <stdint.h>
+#include "cortex_m.h"
 
-enum { CYCLES_PER_MILLISECOND = 50000 };
+enum {
+  CYCLES_PER_MILLISECOND = 50000,
+  LAP_MILLISECONDS = 250,  // well within the watchdog's time
+};
 
 enum {
   TRANSMIT_PIN = 1 << 0,  // PF0, the status LED: high while transmitting
@@ -13,8 +16,6 @@ enum {
   TEST_PIN = 1 << 0,      // PE0, the up switch, to ground
   UART_PINS = 3 << 0,     // PA0 receives and PA1 transmits
 };
-
-#define REGISTER(address) (*(volatile uint32_t *)(address))
 
 #define SYSCTL_LDOPCTL REGISTER(0x400fe034)
 #define SYSCTL_RIS REGISTER(0x400fe050)
@@ -61,24 +62,12 @@ enum { CFG_32_BIT = 0, TAMR_ONE_SHOT = 1, CTL_TAEN = 1 << 0, TIMER_TIMEOUT = 1 <
 #define WDT_CTL REGISTER(0x40000008)
 enum { WDT_INTEN = 1 << 0, WDT_RESEN = 1 << 1 };
 
-#define SYSTICK_CTRL REGISTER(0xe000e010)
-#define SYSTICK_RELOAD REGISTER(0xe000e014)
-#define SYSTICK_CURRENT REGISTER(0xe000e018)
-enum { SYSTICK_ENABLE = 1 << 0, SYSTICK_INTEN = 1 << 1, SYSTICK_CLK_SRC = 1 << 2 };
+enum { IRQ_UART = 5, IRQ_WATCHDOG = 18, IRQ_TIMER0A = 19, IRQ_GPIOF = 30 };
 
-#define NVIC_EN0 REGISTER(0xe000e100)
-#define NVIC_PRI(irq) (*(volatile uint8_t *)(0xe000e400 + (irq)))
-#define NVIC_PRI_SYSTICK (*(volatile uint8_t *)0xe000ed23)
-#define NVIC_INTCTRL REGISTER(0xe000ed04)
-#define NVIC_APINT REGISTER(0xe000ed0c)
-enum { INTCTRL_PENDSTSET = 1 << 26, APINT_VECTKEY = 0x05fa0000, APINT_SYSRESREQ = 1 << 2 };
-enum { IRQ_UART0 = 5, IRQ_WATCHDOG = 18, IRQ_TIMER0A = 19, IRQ_GPIOF = 30 };
-
-// Between startup.c and port.c.
-void start_devices(void);
-void on_systick(void);
-void on_alarm(void);
-void on_uart(void);
-void on_button(void);
+// For five cycles after its clock is enabled, any access to a peripheral is a bus fault.
+static inline void enable_clocks(volatile uint32_t *gates, uint32_t peripherals) {
+  *gates |= peripherals;
+  wait_cycles(5);
+}
 
 #endif

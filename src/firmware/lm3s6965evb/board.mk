@@ -1,0 +1,1 @@
+BOARD_USES = cortex-m
