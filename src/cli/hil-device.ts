@@ -16,7 +16,7 @@ export const deviceHelp = `
                      udp:ADDRESS   any radio, or its multicast group: HOST:PORT, or HOST:PORT/FLOORPORT
   --press COMMAND    presses the button, in place of the device's own way
   --release COMMAND  lets it go
-  --image FILE       qemu: the firmware to run
+  --image FILE       qemu: the firmware to run, as .elf or .bin, for the LM3S6965 or the STM32F405
   --baud N           serial: the port's speed
   --listen ADDRESS   udp: where the radio sends to, unless that is the group
   --interface NAME   udp: the interface to reach the group by

@@ -6,25 +6,31 @@ import { targets } from "../lab/trace/targets.js";
 import { UsageError, parseFlags, print, required } from "./command.js";
 
 export const help = `
-Usage: mcptt replay [--target NAME] [--events] TRACE
+Usage: mcptt replay [--target NAME] [--image FILE] [--events] TRACE
 
 Feeds the inputs of a trace to the core, and prints the output lines. TRACE may be - for standard input.
 
   --events       also print what the user would be told
+  --image FILE   with --target qemu: the firmware to run, for either board
   --target NAME  where the core runs:
 ${[...targets].map(([name, { summary }]) => `                   ${name.padEnd(10)}${summary}`).join("\n")}
 `;
 
 export async function run(args: string[]): Promise<number> {
-  const flags = { target: { type: "string", default: "node" }, events: { type: "boolean" } } as const;
+  const flags = {
+    target: { type: "string", default: "node" },
+    events: { type: "boolean" },
+    image: { type: "string" },
+  } as const;
   const { values, positionals } = parseFlags(args, flags, 1);
   const path = required(positionals[0], "TRACE");
   const target = targets.get(values.target);
   if (!target)
     throw new UsageError(`--target is "${values.target}", but must be one of ${[...targets.keys()].join(", ")}`);
+  if (values.image !== undefined && values.target !== "qemu") throw new UsageError("--image is only for --target qemu");
 
   const trace = await openTrace(readChunks(path), fileName(path));
-  const player = await within(fileName(path), () => target.open(trace.config));
+  const player = await within(fileName(path), () => target.open(trace.config, values.image));
   try {
     for await (const line of trace.lines) {
       if (!("input" in line)) continue;

@@ -2,19 +2,18 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, expect, it, onTestFinished } from "vitest";
 import { execFileSync } from "node:child_process";
-import { builtFile } from "../../src/modules.js";
 import { meetsTarget } from "../bench/benchmark.js";
 import { measure } from "../bench/cortex-m3.js";
 import { Meter } from "../bench/cortex-m3/meter.js";
 import { PRESS, USUAL_ID, situations } from "../bench/cortex-m3/situations.js";
 import { SHORTLIST } from "../bench/cortex-m3/worst.js";
 import { scratchFolder } from "../support/cli.js";
-import { firmwareTools, freshFirmware } from "../support/firmware.js";
+import { firmwareImage, firmwareTools, freshFirmware } from "../support/firmware.js";
 import { describeWith } from "../support/needs.js";
 
 /** In order of address. */
-const symbols = () =>
-  execFileSync("arm-none-eabi-nm", ["-n", builtFile("firmware.elf")], { encoding: "utf8" })
+const symbols = (image: string) =>
+  execFileSync("arm-none-eabi-nm", ["-n", image], { encoding: "utf8" })
     .trim()
     .split("\n")
     .map((line) => ({ address: parseInt(line, 16), name: line.split(" ").at(-1)! }));
@@ -36,7 +35,7 @@ describeWith(firmwareTools, "the firmware", () => {
     const { all } = await meter.count(PRESS);
     await meter.board.qemu.monitor("log none");
 
-    const table = symbols();
+    const table = symbols(await firmwareImage("lm3s6965evb"));
     const functions = [...readFileSync(log, "utf8").matchAll(/^Trace .*?\/(\w+)\//gm)].map(
       ([, at]) => table.findLast(({ address }) => address <= parseInt(at, 16))!.name,
     );
@@ -45,7 +44,7 @@ describeWith(firmwareTools, "the firmware", () => {
     expect(all - steps).toBeLessThanOrEqual(12);
   });
 
-  it("has no allocator", () => {
-    expect(symbols().filter(({ name }) => /alloc|sbrk|free/.test(name))).toEqual([]);
+  it.each(["lm3s6965evb", "stm32f405"])("has no allocator on the %s", { timeout: 120_000 }, async (board) => {
+    expect(symbols(await firmwareImage(board)).filter(({ name }) => /alloc|sbrk|free/.test(name))).toEqual([]);
   });
 });

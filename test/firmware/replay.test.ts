@@ -3,7 +3,7 @@ import { afterAll, beforeAll, expect, it } from "vitest";
 import { boardPlayer, startTestBoard } from "../../src/lab/board/player.js";
 import { createTracePlayer } from "../../src/lab/trace/player.js";
 import { mcptt } from "../support/cli.js";
-import { firmwareTools, freshFirmware } from "../support/firmware.js";
+import { firmwareImage, firmwareTools, freshFirmware } from "../support/firmware.js";
 import { describeWith, referenceData, referencePath } from "../support/needs.js";
 import { randomTrace } from "../support/random-inputs.js";
 import { referenceTraces } from "../support/reference.js";
@@ -32,6 +32,13 @@ describeWith(firmwareTools, "the firmware gives the same output as V8", () => {
         mcptt(["replay", "--events", "--target", target, referencePath("traces/005-r1.jsonl")]),
       );
       expect(qemu).toMatchObject({ status: 0, stderr: "", stdout: node.stdout });
+    });
+
+    it("through --image, on the STM32F405", { timeout: 120_000 }, async () => {
+      const replay = (...flags) => mcptt(["replay", "--events", ...flags, referencePath("traces/005-r1.jsonl")]);
+      const image = `--image=${await firmwareImage("stm32f405")}`;
+      expect(replay("--target=qemu", image)).toMatchObject({ status: 0, stderr: "", stdout: replay().stdout });
+      expect(replay(image)).toMatchObject({ status: 2, stderr: expect.stringContaining("only for --target qemu") });
     });
   });
 

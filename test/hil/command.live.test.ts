@@ -6,7 +6,7 @@ import { Qemu } from "../../src/lab/board/qemu.js";
 import { builtInScenarios } from "../../src/lab/hil/built-in.js";
 import { builtFile } from "../../src/modules.js";
 import { cliPath, mcptt, scratchFolder } from "../support/cli.js";
-import { firmwareTools, freshFirmware } from "../support/firmware.js";
+import { firmwareImage, firmwareTools, freshFirmware } from "../support/firmware.js";
 import { describeWith, tool } from "../support/needs.js";
 import { tsharkFields } from "../support/tshark.js";
 import { freePorts } from "../support/udp.js";
@@ -110,6 +110,10 @@ describeWith([...firmwareTools, tool("tshark")], "the firmware", () => {
       "192.0.2.2 4",
     ]);
     expect(mcptt(["replay", join(cwd, "mcptt-hil/denying.run.jsonl")]).stdout).toContain("Floor Deny");
+  });
+
+  it("passes on the STM32F405, which it knows by the image", { timeout: LONG }, async () => {
+    await expectVerdicts(scratchFolder(), [`--image=${await firmwareImage("stm32f405")}`], ["preempted", "bounce"]);
   });
 
   it("fails if its button is not connected", async () => {

@@ -1,7 +1,7 @@
 import { readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { SOURCES, buildFirmware } from "../../src/firmware/image.js";
+import { DEFAULT_BOARD, SOURCES, buildFirmware } from "../../src/firmware/image.js";
 import { builtFile } from "../../src/modules.js";
 import { tool } from "./needs.js";
 
@@ -9,12 +9,19 @@ export const firmwareTools = ["wasm2c", "arm-none-eabi-gcc", "qemu-system-arm"].
 
 const changedAt = (path: string) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
 
-/** For `beforeAll`: builds the firmware unless it is newer than all that goes into it. */
-export async function freshFirmware() {
+/** The path of a board's ELF file, which is built unless it is newer than all that goes into it. */
+export async function firmwareImage(board: string) {
+  const name = board === DEFAULT_BOARD ? "firmware" : `firmware-${board}`;
   const inputs = [
     builtFile("radio.wasm"),
     fileURLToPath(new URL("../../src/lab/board/protocol.ts", import.meta.url)),
     ...readdirSync(SOURCES, { recursive: true, encoding: "utf8" }).map((name) => join(SOURCES, name)),
   ];
-  if (changedAt(builtFile("firmware.bin")) <= Math.max(...inputs.map(changedAt))) await buildFirmware();
+  if (changedAt(builtFile(`${name}.bin`)) <= Math.max(...inputs.map(changedAt))) await buildFirmware(board, name);
+  return builtFile(`${name}.elf`);
+}
+
+/** For `beforeAll`, where a test relies on build/firmware.elf and .bin, which the commands take by default. */
+export async function freshFirmware() {
+  await firmwareImage(DEFAULT_BOARD);
 }

@@ -2,30 +2,34 @@ import { existsSync } from "node:fs";
 import { InputError } from "../../core/errors.js";
 import { builtFile } from "../../modules.js";
 import { Board } from "./board.js";
+import { boardOf } from "./image.js";
 import { Command, Link } from "./protocol.js";
 import { Qemu } from "./qemu.js";
+import { WIRINGS, type Wiring } from "./wiring.js";
 
 export interface EmulatorOptions {
-  /** build/firmware.bin unless given. */
+  /** For either board, as .elf or .bin; build/firmware.bin unless given. */
   image?: string;
-  /** The button is down from before the start. */
+  /** The button is down from before the start. Only where QEMU has the button's pin. */
   held?: boolean;
   /** More arguments for QEMU. */
   args?: string[];
 }
 
-const BUTTON_KEY = "ctrl";
-const TEST_KEY = "up";
-const PORT_F = 0x40025000;
-const TRANSMIT_PIN = 0;
 const START_MS = 30_000;
 
-/** The firmware in QEMU. `press` works the button's pin, and `transmitting` is the level of the transmit pin. */
+/**
+ * The firmware in QEMU. `transmitting` is the level of the transmit pin. `press` works the button's pin, or the link's
+ * contact where QEMU lacks that pin.
+ */
 export class EmulatedBoard extends Board {
+  /** Reads the pin now. */
+  readTransmitPin!: () => Promise<boolean>;
   private contactClosed: boolean;
 
   private constructor(
     readonly qemu: Qemu,
+    private readonly keys: Wiring["keys"],
     held: boolean,
   ) {
     super(qemu.uart);
@@ -42,9 +46,13 @@ export class EmulatedBoard extends Board {
   static async start(options: EmulatorOptions = {}): Promise<EmulatedBoard> {
     const { image = builtFile("firmware.bin"), held = false, args = [] } = options;
     if (!existsSync(image)) throw new InputError(`${image} is missing; "npm run firmware" builds the firmware`);
-    const board = new EmulatedBoard(new Qemu(image, ["-trace", "pl061_set_output", ...args]), held);
+    const { name } = boardOf(image);
+    const wiring = WIRINGS[name];
+    if (held && !wiring.keys)
+      throw new InputError(`QEMU has no pin for the button of the ${name}, so it cannot be held`);
+    const board = new EmulatedBoard(new Qemu(image, [...wiring.args, ...args]), wiring.keys, held);
     try {
-      await board.watchTransmitPin();
+      board.readTransmitPin = await wiring.watchTransmitPin(board.qemu, (on) => board.setTransmitting(on));
       await Promise.all([board.nextStart(), board.qemu.execute("cont")]);
       if (!held) await board.buttonReady();
       return board;
@@ -56,21 +64,16 @@ export class EmulatedBoard extends Board {
 
   /** Holds the test switch while it sends the key. From then on the board's time is `time`. */
   async enterTestMode(): Promise<void> {
-    await this.qemu.setKey(TEST_KEY, true);
+    if (this.keys) await this.qemu.setKey(this.keys.test, true);
     await this.command(Command.TestMode, { value: Link.TestKey });
-    await this.qemu.setKey(TEST_KEY, false);
-  }
-
-  /** Reads the pin now. */
-  async readTransmitPin(): Promise<boolean> {
-    const answer = await this.qemu.monitor(`xp /1wx ${PORT_F + (4 << TRANSMIT_PIN)}`);
-    return Number(answer.split(":")[1]) !== 0;
+    if (this.keys) await this.qemu.setKey(this.keys.test, false);
   }
 
   /** Closes and opens the button's contact with no time in between. */
   async bounce(...closed: boolean[]): Promise<void> {
     this.contactClosed = closed.at(-1) ?? this.contactClosed;
-    await this.qemu.setKey(BUTTON_KEY, ...closed);
+    if (this.keys) await this.qemu.setKey(this.keys.button, ...closed);
+    else await Promise.all(closed.map((each) => super.setContact(each)));
   }
 
   override async close(): Promise<void> {
@@ -87,18 +90,11 @@ export class EmulatedBoard extends Board {
 
   /** QEMU has no pull-ups: after each reset a switch reads as closed until its key has gone up. */
   private async pullUp(): Promise<void> {
+    if (!this.keys) return;
     await Promise.all([
-      this.qemu.setKey(TEST_KEY, true, false),
-      this.qemu.setKey(BUTTON_KEY, true, this.contactClosed),
+      this.qemu.setKey(this.keys.test, true, false),
+      this.qemu.setKey(this.keys.button, true, this.contactClosed),
     ]);
-  }
-
-  private async watchTransmitPin(): Promise<void> {
-    const owner = new RegExp(`${PORT_F.toString(16)}-.*pl061 owner:\\{dev path=(\\S+)\\}`);
-    const port = owner.exec(await this.qemu.monitor("info mtree -o"))?.[1];
-    if (!port) throw new InputError("this QEMU does not tell where the board's GPIO port F is");
-    const change = `pl061_set_output ${port} setting output ${TRANSMIT_PIN} to `;
-    this.qemu.on("log", (line) => line.includes(change) && this.setTransmitting(line.endsWith("1")));
   }
 
   private nextStart(): Promise<void> {

@@ -65,8 +65,8 @@ export async function boardPlayer(board: Board, { role, ...config }: Record<stri
   };
 }
 
-export async function openQemuPlayer(config: Record<string, unknown>): Promise<TargetPlayer> {
-  const board = await startTestBoard();
+export async function openQemuPlayer(config: Record<string, unknown>, image?: string): Promise<TargetPlayer> {
+  const board = await startTestBoard({ image });
   try {
     return { ...(await boardPlayer(board, config)), close: () => board.close() };
   } catch (error) {

@@ -4,6 +4,7 @@ import { createInterface } from "node:readline";
 import type { Duplex } from "node:stream";
 import { InputError } from "../../core/errors.js";
 import { locate } from "../programs.js";
+import { boardOf } from "./image.js";
 
 interface QemuEvents {
   /** A line of its standard error. */
@@ -12,7 +13,7 @@ interface QemuEvents {
   exit: [reason: string];
 }
 
-/** QEMU's lm3s6965evb, paused until `cont`. The UART and QMP are on pipes, so nothing else can reach them. */
+/** QEMU as the image's board, paused until `cont`. The UART and QMP are on pipes, so nothing else can reach them. */
 export class Qemu extends EventEmitter<QemuEvents> {
   readonly uart: Duplex;
   private readonly process: ChildProcess;
@@ -24,7 +25,7 @@ export class Qemu extends EventEmitter<QemuEvents> {
 
   constructor(image: string, args: string[]) {
     super();
-    const machine = ["-M", "lm3s6965evb", "-display", "none", "-nic", "none", "-S", "-kernel", image];
+    const machine = ["-M", boardOf(image).machine, "-display", "none", "-nic", "none", "-S", "-kernel", image];
     const qmp = ["-chardev", "socket,id=qmp,fd=3", "-mon", "chardev=qmp,mode=control"];
     const uart = args.includes("-serial") ? [] : ["-chardev", "socket,id=uart,fd=4", "-serial", "chardev:uart"];
     this.process = spawn(locate("qemu-system-arm", "qemu-system-arm"), [...machine, ...qmp, ...uart, ...args], {

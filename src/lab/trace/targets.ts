@@ -6,7 +6,8 @@ import { createTracePlayer, playerOn } from "./player.js";
 
 export interface Target {
   summary: string;
-  open(config: Record<string, unknown>): Promise<TargetPlayer>;
+  /** `image` is the firmware for a target that runs one. */
+  open(config: Record<string, unknown>, image?: string): Promise<TargetPlayer>;
 }
 
 /** Where `mcptt replay` can run the module. */
@@ -17,5 +18,5 @@ export const targets = new Map<string, Target>([
   ],
   ["native", { summary: "machine code from wasm2c; needs wabt and gcc", open: (config) => playerOn(native, config) }],
   ["polywasm", { summary: "an independent engine, in JavaScript", open: (config) => playerOn(polywasm, config) }],
-  ["qemu", { summary: 'the firmware on an emulated Cortex-M3, after "npm run firmware"', open: openQemuPlayer }],
+  ["qemu", { summary: 'the firmware on an emulated board, after "npm run firmware"', open: openQemuPlayer }],
 ]);

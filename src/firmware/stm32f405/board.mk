@@ -1,0 +1,2 @@
+BOARD_CPU = -mcpu=cortex-m4 -mthumb
+BOARD_USES = cortex-m
