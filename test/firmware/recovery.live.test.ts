@@ -94,23 +94,6 @@ describeWith(firmwareTools, "the firmware", () => {
     await expect(board.command(Command.Sabotage, { code: Sabotage.Fault })).rejects.toThrow("locked");
   });
 
-  it("stops reading while its buffer is full, and goes on afterwards", async () => {
-    const board = await startBoard({ args: ["-singlestep", "-trace", "nvic_sysreg_write"] });
-    await board.configure(ENGINE);
-    await board.input({ in: "call-start", originator: true });
-    const log = record(board.qemu, "log");
-    const stopped = () => log.some((line) => line.includes("addr 0x180 ")); // the UART's interrupt is disabled
-    // Each of these requests gets a longer answer, so the board falls behind. QEMU holds back what does not fit.
-    const requests = frame(Command.Datagram, {
-      payload: Buffer.from("80cc0003000000024d43505406026162".repeat(93), "hex"),
-    });
-    for (let rounds = 0; !stopped() && rounds < 5; rounds++) {
-      board.qemu.uart.write(Buffer.concat(Array(4).fill(requests)));
-      expect(await board.report()).toMatchObject({ BadFrames: 0 });
-    }
-    expect(stopped()).toBe(true);
-  });
-
   it("drops noise, cut, damaged and overlong frames and its own echo, and takes the next frame", async () => {
     const board = await startBoard();
     await board.configure(ENGINE);

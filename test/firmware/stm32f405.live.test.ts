@@ -4,12 +4,11 @@ import { connect } from "node:net";
 import { join } from "node:path";
 import { beforeAll, expect, it, onTestFinished } from "vitest";
 import { EmulatedBoard } from "../../src/lab/board/emulated.js";
-import { Command, Link, Sabotage } from "../../src/lab/board/protocol.js";
-import { encodeFrame } from "../../src/lab/board/framing.js";
+import { Command, Sabotage } from "../../src/lab/board/protocol.js";
 import { scratchFolder } from "../support/cli.js";
 import { firmwareImage, firmwareTools } from "../support/firmware.js";
 import { describeWith } from "../support/needs.js";
-import { ENGINE, next, record, startBoard, transmit } from "./support/board.js";
+import { ENGINE, next, record, rtp, startBoard, transmit } from "./support/board.js";
 
 describeWith(firmwareTools, "the firmware on the STM32F405", () => {
   let image: string;
@@ -24,6 +23,7 @@ describeWith(firmwareTools, "the firmware on the STM32F405", () => {
     const pressedAt = performance.now();
     await board.press();
     await transmit(board, true);
+    await board.report(); // the pin can be seen before the frames
     expect(times[3] - times[0]).toBeGreaterThanOrEqual(300);
     expect(times[3] - times[0]).toBeLessThanOrEqual(performance.now() - pressedAt + 1);
     expect(await board.readTransmitPin()).toBe(true);
@@ -79,14 +79,17 @@ describeWith(firmwareTools, "the firmware on the STM32F405", () => {
     await talk();
   });
 
-  it("reads long frames across the end of its buffer, within its stack", async () => {
+  it("carries long packets of any bytes both ways, within its stack", async () => {
     const board = await startBoard({ image });
-    const payload = new Uint8Array(Link.LongestPayload);
-    const long = encodeFrame({ type: Command.Rtp, tag: 0, code: 0, time: 0, value: 0, payload });
-    board.qemu.uart.write(Buffer.concat([long, long]));
-    const { BadFrames, StackUsed } = await board.report();
-    expect(BadFrames).toBe(0);
-    expect(StackUsed).toBeLessThanOrEqual(768);
+    await board.configure(ENGINE);
+    await board.input({ in: "call-start" });
+    const played = record(board, "speech");
+    const packets = [(_, index) => index, () => 0xc0].map((byte) =>
+      Uint8Array.of(...rtp(2), ...Uint8Array.from({ length: 1400 }, byte)),
+    );
+    await Promise.all(packets.map((packet) => board.hearRtp(packet)));
+    expect(played).toEqual(packets);
+    expect((await board.report()).StackUsed).toBeLessThanOrEqual(768);
   });
 
   it("says that its button cannot be held in QEMU", async () => {

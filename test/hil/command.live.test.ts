@@ -113,7 +113,7 @@ describeWith([...firmwareTools, tool("tshark")], "the firmware", () => {
   });
 
   it("passes on the STM32F405, which it knows by the image", { timeout: LONG }, async () => {
-    await expectVerdicts(scratchFolder(), [`--image=${await firmwareImage("stm32f405")}`], ["preempted", "bounce"]);
+    await expectVerdicts(scratchFolder(), [`--image=${await firmwareImage("stm32f405")}`], ["preempted"]);
   });
 
   it("fails if its button is not connected", async () => {

@@ -87,6 +87,10 @@ static inline void enable_interrupts(void) {
   __asm__ volatile("cpsie i" ::: "memory");
 }
 
+static inline void wait_for_interrupt(void) {
+  __asm__ volatile("dsb; wfi");
+}
+
 // Lets earlier writes arrive, and then at least `cycles` pass. A loop in C would be unrolled to nothing.
 static inline void wait_cycles(uint32_t cycles) {
   __asm__ volatile("dsb; 1: subs %0, #2; bhi 1b" : "+r"(cycles) : : "cc", "memory");

@@ -41,7 +41,7 @@ void port_sleep(uint32_t milliseconds) {
   disable_interrupts();
   if (milliseconds && !edge && ring_read == ring_written) {
     set_alarm(milliseconds < LAP_MILLISECONDS ? milliseconds : LAP_MILLISECONDS);
-    __asm__ volatile("dsb; wfi");
+    wait_for_interrupt();
   }
   enable_interrupts();
 }

@@ -5,11 +5,11 @@ import { InputError } from "../../core/errors.js";
 import { systemFault } from "../../input/files.js";
 
 const BOARDS = [
-  { name: "lm3s6965evb", machine: "lm3s6965evb", flash: 0x0000_0000, flashSize: 256 << 10 },
-  { name: "stm32f405", machine: "netduinoplus2", flash: 0x0800_0000, flashSize: 1024 << 10 },
+  { name: "lm3s6965evb", machine: "lm3s6965evb", flash: 0x0000_0000, flashSize: 256 << 10, hasFifo: true },
+  { name: "stm32f405", machine: "netduinoplus2", flash: 0x0800_0000, flashSize: 1024 << 10, hasFifo: false },
 ] as const;
 
-/** `name` is its folder in src/firmware, and `machine` its name in QEMU. */
+/** `name` is its folder in src/firmware, and `machine` its name in QEMU. `hasFifo` is about its UART. */
 export type KnownBoard = (typeof BOARDS)[number];
 
 const ELF = { magic: 0x464c457f, machineAt: 18, arm: 40, entryAt: 24 };

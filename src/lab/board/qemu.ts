@@ -4,13 +4,22 @@ import { createInterface } from "node:readline";
 import type { Duplex } from "node:stream";
 import { InputError } from "../../core/errors.js";
 import { locate } from "../programs.js";
-import { boardOf } from "./image.js";
+import { type KnownBoard, boardOf } from "./image.js";
 
 interface QemuEvents {
   /** A line of its standard error. */
   log: [line: string];
   reset: [];
   exit: [reason: string];
+}
+
+/**
+ * Without a FIFO, QEMU's threads take turns for every byte, which is slow on a busy machine. A multiplexer puts a
+ * buffer in between. Its escape character is set to one that no byte equals.
+ */
+function uartOnPipe({ hasFifo }: KnownBoard): string[] {
+  const pipe = ["-serial", "chardev:uart", "-chardev"];
+  return hasFifo ? [...pipe, "socket,id=uart,fd=4"] : [...pipe, "socket,id=uart,fd=4,mux=on", "-echr", "256"];
 }
 
 /** QEMU as the image's board, paused until `cont`. The UART and QMP are on pipes, so nothing else can reach them. */
@@ -25,9 +34,10 @@ export class Qemu extends EventEmitter<QemuEvents> {
 
   constructor(image: string, args: string[]) {
     super();
-    const machine = ["-M", boardOf(image).machine, "-display", "none", "-nic", "none", "-S", "-kernel", image];
+    const board = boardOf(image);
+    const machine = ["-M", board.machine, "-display", "none", "-nic", "none", "-S", "-kernel", image];
     const qmp = ["-chardev", "socket,id=qmp,fd=3", "-mon", "chardev=qmp,mode=control"];
-    const uart = args.includes("-serial") ? [] : ["-chardev", "socket,id=uart,fd=4", "-serial", "chardev:uart"];
+    const uart = args.includes("-serial") ? [] : uartOnPipe(board);
     this.process = spawn(locate("qemu-system-arm", "qemu-system-arm"), [...machine, ...qmp, ...uart, ...args], {
       stdio: ["ignore", "ignore", "pipe", "pipe", "pipe"],
     });

@@ -2,11 +2,14 @@
 //
 //   link:   sends back every frame that it finds, and ends with one whose value is the count of bad frames.
 //   button: each byte is a millisecond, with the level in bit 0 and an edge in bit 1. Answers each with `down`.
+//   inbox:  the input waits in a UART. Each round lets its interrupt run, and prints what port_read then has, as a
+//   line.
 
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "board.h"
 #include "button.h"
 #include "link.h"
 #include "port.h"
@@ -34,7 +37,28 @@ static void debounce(void) {
   }
 }
 
+bool uart_interrupts = true;
+
+bool uart_has_byte(void) {
+  return ungetc(getchar(), stdin) != EOF;
+}
+
+uint8_t uart_take_byte(void) {
+  return getchar();
+}
+
+static void read_in_rounds(void) {
+  while (uart_interrupts && uart_has_byte()) {
+    on_uart();
+    if (uart_interrupts && uart_has_byte()) abort();  // the interrupt would come again for ever
+    for (int byte; (byte = port_read()) >= 0;) putchar(byte);
+    putchar('\n');
+  }
+}
+
 int main(void) {
   const char *part = getenv("PART");
-  (part && strcmp(part, "button") == 0 ? debounce : echo_frames)();
+  if (strcmp(part, "link") == 0) echo_frames();
+  if (strcmp(part, "button") == 0) debounce();
+  if (strcmp(part, "inbox") == 0) read_in_rounds();
 }

@@ -9,7 +9,7 @@ import { SOURCES, STRICT_C, writeHeaders } from "../../../src/firmware/image.js"
 const SANITIZERS = ["-g", "-O1", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"];
 
 /** Builds native.c for the tests of this group. The function that it returns throws if a sanitizer objects. */
-export function nativeFirmware(part: "link" | "button") {
+export function nativeFirmware(part: "link" | "button" | "inbox") {
   let folder: string;
   beforeAll(async () => {
     folder = mkdtempSync(join(tmpdir(), "mcptt-"));
@@ -18,6 +18,7 @@ export function nativeFirmware(part: "link" | "button") {
       fileURLToPath(new URL("native.c", import.meta.url)),
       join(SOURCES, "link.c"),
       join(SOURCES, "button.c"),
+      join(SOURCES, "cortex-m/inbox.c"),
     ];
     execFileSync("clang", [
       ...STRICT_C,
@@ -26,6 +27,8 @@ export function nativeFirmware(part: "link" | "button") {
       SOURCES,
       "-I",
       folder,
+      "-I",
+      fileURLToPath(new URL(".", import.meta.url)),
       ...sources,
       "-o",
       join(folder, "native"),
