@@ -7,13 +7,22 @@ import { tool } from "./needs.js";
 
 export const firmwareTools = ["make", "arm-none-eabi-gcc", "qemu-system-arm"].map(tool);
 
+const DEFAULT_BOARD = "lm3s6965evb";
+
 const changedAt = (path: string) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
 
-/** For `beforeAll`: builds the firmware unless it is newer than all that goes into it. */
-export async function freshFirmware() {
+/** The path of a board's ELF file, which is built unless it is newer than all that goes into it. */
+export async function firmwareImage(board: string) {
+  const name = board === DEFAULT_BOARD ? "firmware" : `firmware-${board}`;
   const inputs = [
     builtFile("kit/core/compiled.inc"),
     ...readdirSync(SOURCES, { recursive: true, encoding: "utf8" }).map((name) => join(SOURCES, name)),
   ];
-  if (changedAt(builtFile("firmware.bin")) <= Math.max(...inputs.map(changedAt))) await buildFirmware();
+  if (changedAt(builtFile(`${name}.bin`)) <= Math.max(...inputs.map(changedAt))) await buildFirmware(board, name);
+  return builtFile(`${name}.elf`);
+}
+
+/** For `beforeAll`, where a test relies on build/firmware.elf and .bin, which the commands take by default. */
+export async function freshFirmware() {
+  await firmwareImage(DEFAULT_BOARD);
 }

@@ -7,7 +7,8 @@ import { createTracePlayer, playerOn } from "./player.js";
 
 export interface Target {
   summary: string;
-  open(config: Record<string, unknown>): Promise<TargetPlayer>;
+  /** `image` is the firmware for a target that runs one. */
+  open(config: Record<string, unknown>, image?: string): Promise<TargetPlayer>;
 }
 
 /** Where `mcptt replay` can run the module. */
@@ -25,5 +26,5 @@ export const targets = new Map<string, Target>([
       open: (config) => playerOn(wasm3, config),
     },
   ],
-  ["qemu", { summary: 'the firmware on an emulated Cortex-M3, after "npm run firmware"', open: openQemuPlayer }],
+  ["qemu", { summary: 'the firmware on an emulated board, after "npm run firmware"', open: openQemuPlayer }],
 ]);

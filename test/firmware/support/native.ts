@@ -11,7 +11,7 @@ import { STRICT_C } from "../../support/kit.js";
 const SANITIZERS = ["-g", "-O1", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"];
 
 /** Builds native.c for the tests of this group. The function that it returns throws if a sanitizer objects. */
-export function nativeFirmware(part: "link" | "button") {
+export function nativeFirmware(part: "link" | "button" | "inbox") {
   let folder: string;
   beforeAll(() => {
     folder = mkdtempSync(join(tmpdir(), "mcptt-"));
@@ -19,6 +19,7 @@ export function nativeFirmware(part: "link" | "button") {
       fileURLToPath(new URL("native.c", import.meta.url)),
       join(SOURCES, "link.c"),
       join(SOURCES, "button.c"),
+      join(SOURCES, "cortex-m/inbox.c"),
     ];
     execFileSync("clang", [
       ...STRICT_C,
@@ -27,6 +28,8 @@ export function nativeFirmware(part: "link" | "button") {
       SOURCES,
       "-I",
       builtFile("kit/firmware"),
+      "-I",
+      fileURLToPath(new URL(".", import.meta.url)),
       ...sources,
       "-o",
       join(folder, "native"),
