@@ -4,7 +4,16 @@ import { imageSize } from "../../src/firmware/image.js";
 import { freshFirmware } from "../support/firmware.js";
 import type { Figure } from "./benchmark.js";
 import { Meter, type Situation } from "./cortex-m3/meter.js";
-import { LONGEST_ID, MEDIA, PRESS, SENDERS, USUAL_ID, mediaSituations, situations } from "./cortex-m3/situations.js";
+import {
+  LONGEST_ID,
+  MEDIA,
+  PRESS,
+  SENDERS,
+  TAKEN,
+  USUAL_ID,
+  mediaSituations,
+  situations,
+} from "./cortex-m3/situations.js";
 import { EVERYTHING, searchWorst } from "./cortex-m3/worst.js";
 
 const instructions = (name: string, value: number, atMost?: number): Figure => ({
@@ -51,6 +60,7 @@ async function everydayFigures(meter: Meter): Promise<Figure[]> {
     instructions("an RTP packet of a second talker, muted", await most({ ...MEDIA, ssrc: 99 }, ["listening"]), 600),
     instructions("an RTP packet of a rival, while talking", await most(MEDIA, ["challenging"]), 600),
     await worstMedia(meter),
+    instructions("a radio's Floor Taken, on an idle floor", await most(TAKEN, idle)),
     instructions("a press until the request is ready", await most(PRESS, [...idle, ...listening]), 1500),
     instructions("the same with the longest user ID", await most(PRESS, [...idle, ...listening], LONGEST_ID), 1500),
   ];

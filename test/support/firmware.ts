@@ -2,6 +2,7 @@ import { readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { buildFirmware } from "../../src/firmware/image.js";
 import { SOURCES } from "../../src/firmware/kit.js";
+import { boardOf } from "../../src/lab/board/image.js";
 import { builtFile } from "../../src/modules.js";
 import { tool } from "./needs.js";
 
@@ -18,7 +19,10 @@ export async function firmwareImage(board: string) {
     builtFile("kit/core/compiled.inc"),
     ...readdirSync(SOURCES, { recursive: true, encoding: "utf8" }).map((name) => join(SOURCES, name)),
   ];
-  if (changedAt(builtFile(`${name}.bin`)) <= Math.max(...inputs.map(changedAt))) await buildFirmware(board, name);
+  const image = builtFile(`${name}.bin`);
+  // `npm run firmware BOARD` may have left another board's image under the default's name.
+  const isFresh = changedAt(image) > Math.max(...inputs.map(changedAt)) && boardOf(image).name === board;
+  if (!isFresh) await buildFirmware(board, name);
   return builtFile(`${name}.elf`);
 }
 

@@ -11,6 +11,18 @@ export const MEDIA = { in: "media", ssrc: TALKER } as const;
 export const PRESS = { in: "ptt-down" } as const;
 
 export const USUAL_ID = "sip:engine-1@example.org";
+/** As a radio sends it. */
+export const TAKEN = heard(
+  message(
+    MessageType.Taken,
+    TALKER,
+    text(FieldId.GrantedParty, "sip:ladder-2@example.org"),
+    number(FieldId.PermissionToRequest, 1),
+    text(FieldId.UserId, "sip:ladder-2@example.org"),
+    ssrcField(TALKER),
+    QUEUEING,
+  ),
+);
 export const LONGEST_ID = "m".repeat(Limit.UserId);
 /** Ours is then as long as the IDs in the shortest fields, so each must be compared. */
 export const SHORTEST_ID = "mm";
