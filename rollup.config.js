@@ -1,5 +1,6 @@
 import typescript from "@rollup/plugin-typescript";
-import { readFileSync } from "node:fs";
+import { transform } from "esbuild";
+import { readFileSync, readdirSync, rmSync } from "node:fs";
 import { dts } from "rollup-plugin-dts";
 
 const { dependencies, optionalDependencies } = JSON.parse(readFileSync("package.json", "utf8"));
@@ -7,13 +8,23 @@ const packages = Object.keys({ ...dependencies, ...optionalDependencies });
 const external = (id) => id.startsWith("node:") || packages.some((name) => `${id}/`.startsWith(`${name}/`));
 const libraries = { index: "src/index.ts", core: "src/core/index.ts" };
 
+/** Comments and indentation are half of the bundle. Names stay, for stack traces. */
+const withoutSpace = {
+  name: "without-space",
+  renderChunk: async (code) =>
+    (await transform(code, { minifyWhitespace: true, lineLimit: 120, charset: "utf8" })).code,
+};
+
+// A chunk of an earlier build would be packed too.
+for (const name of readdirSync("build")) if (name.startsWith("chunk-")) rmSync(`build/${name}`);
+
 export default [
   {
     input: { ...libraries, cli: "src/cli/main.ts", "view-page": "src/lab/view/page/main.ts" },
     output: { dir: "build", chunkFileNames: "chunk-[name].js" },
     external,
     // `npm run typecheck` checks the types; doing it here too would triple the build time.
-    plugins: [typescript({ noEmit: false, noCheck: true, outDir: "build" })],
+    plugins: [typescript({ noEmit: false, noCheck: true, outDir: "build" }), withoutSpace],
   },
   {
     input: libraries,

@@ -2,6 +2,7 @@
 
 import { readFileSync, readdirSync, statSync, writeFileSync } from "node:fs";
 import { dirname, join, sep } from "node:path";
+import { gunzipSync } from "node:zlib";
 import { InputError } from "../core/errors.js";
 import { makeFolder, systemFault } from "../input/files.js";
 import { builtFile, packageFile } from "../modules.js";
@@ -20,7 +21,11 @@ const asNumbers = (bytes: Buffer): Buffer => Buffer.from(bytes.join(",").replace
 export function kitFiles(): Files {
   const files: Files = new Map();
   for (const folder of [join(SOURCES, "kit"), builtFile("kit")]) {
-    for (const name of filesIn(folder)) files.set(name, readFileSync(join(folder, name)));
+    for (const name of filesIn(folder)) {
+      // The translated core is packed, which keeps the install small.
+      const content = readFileSync(join(folder, name));
+      files.set(name.replace(/\.gz$/, ""), name.endsWith(".gz") ? gunzipSync(content) : content);
+    }
   }
   for (const name of filesIn(SOURCES)) {
     const isFirmware = !name.startsWith(`kit${sep}`) && !name.endsWith(".ts");

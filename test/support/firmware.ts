@@ -16,7 +16,7 @@ const changedAt = (path: string) => statSync(path, { throwIfNoEntry: false })?.m
 export async function firmwareImage(board: string) {
   const name = board === DEFAULT_BOARD ? "firmware" : `firmware-${board}`;
   const inputs = [
-    builtFile("kit/core/compiled.inc"),
+    builtFile("kit/core/compiled.inc.gz"),
     ...readdirSync(SOURCES, { recursive: true, encoding: "utf8" }).map((name) => join(SOURCES, name)),
   ];
   const image = builtFile(`${name}.bin`);

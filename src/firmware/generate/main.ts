@@ -2,6 +2,7 @@
 
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
+import { gzipSync } from "node:zlib";
 import { builtFile } from "../../modules.js";
 import { readAbi } from "./abi.js";
 import { declarations, interpretedDefinitions } from "./functions.js";
@@ -18,7 +19,7 @@ const radio = readFileSync(builtFile("radio.wasm"));
 const files = {
   "mcptt_floor.h": headerText(abi, plan),
   "kit/include/mcptt_functions.h": declarations(abi),
-  "kit/core/compiled.inc": compiledCore(abi, builtFile("radio.wasm")),
+  "kit/core/compiled.inc.gz": gzipSync(compiledCore(abi, builtFile("radio.wasm"))),
   "kit/core/interpreted.inc": interpretedDefinitions(abi),
   "kit/firmware/protocol.h": protocolHeader(radio),
   "kit/radio-small.wasm": withMemoryMarks(radio, plan.memoryStart.radio),
