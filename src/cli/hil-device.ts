@@ -11,12 +11,12 @@ import { endpoint, isMulticast } from "../net/address.js";
 import { type Parsed, UsageError } from "./command.js";
 
 export const deviceHelp = `
-  --device DEVICE    qemu          the firmware on an emulated board (the default), after "npm run firmware"
+  --device DEVICE    qemu          the firmware on an emulated board (the default)
                      serial:PATH   the firmware on a board at a serial port
                      udp:ADDRESS   any radio, or its multicast group: HOST:PORT, or HOST:PORT/FLOORPORT
   --press COMMAND    presses the button, in place of the device's own way
   --release COMMAND  lets it go
-  --image FILE       qemu: the firmware to run, as .elf or .bin, for the LM3S6965 or the STM32F405
+  --image FILE       qemu: the firmware to run, built in the kit of "mcptt sdk"; in a clone, that of "npm run firmware", as .elf or .bin, for the LM3S6965 or the STM32F405
   --baud N           serial: the port's speed
   --listen ADDRESS   udp: where the radio sends to, unless that is the group
   --interface NAME   udp: the interface to reach the group by

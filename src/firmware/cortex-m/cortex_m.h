@@ -63,6 +63,8 @@ enum { SECOND_PRIORITY = 1 << 5 };
 
 #define SCB_ICSR REGISTER(0xe000ed04)
 #define SCB_AIRCR REGISTER(0xe000ed0c)
+#define SCB_CPACR REGISTER(0xe000ed88)
+enum { CPACR_FULL_ACCESS = 15 << 20 };  // to coprocessors 10 and 11, which are the floating-point unit
 enum { ICSR_PENDSTSET = 1 << 26, AIRCR_VECTKEY = 0x05fa0000, AIRCR_SYSRESETREQ = 1 << 2 };
 
 static inline void enable_irq(uint32_t irq) {

@@ -27,8 +27,16 @@ uint32_t port_stack_used(void) {
   return (uintptr_t)stack_top - (uintptr_t)word;
 }
 
-void on_reset(void) {
-  drive_transmit_off();  // every pin floats after a reset
+// Given a floating-point unit, the compiler uses its registers to copy 64 bits. It is off after a reset.
+static void start_floating_point(void) {
+#ifdef __ARM_FP
+  SCB_CPACR |= CPACR_FULL_ACCESS;
+  __asm__ volatile("dsb; isb" ::: "memory");
+#endif
+}
+
+// Not inlined, as its first instructions may already save floating-point registers.
+__attribute__((noinline)) _Noreturn static void start(void) {
   memcpy(data_start, data_image, (uintptr_t)data_end - (uintptr_t)data_start);
   memset(bss_start, 0, (uintptr_t)bss_end - (uintptr_t)bss_start);
   __asm__ volatile("" ::: "memory");
@@ -39,9 +47,15 @@ void on_reset(void) {
   start_systick();
   start_devices();
   // A weak pull-up needs time to charge its line, or the button would seem to be held.
-  for (const uint32_t start = port_now(); port_now() - start < 2;) continue;
+  for (const uint32_t began = port_now(); port_now() - began < 2;) continue;
   main();
   port_restart(START_CAUSE_FAULT);
+}
+
+void on_reset(void) {
+  drive_transmit_off();  // every pin floats after a reset
+  start_floating_point();
+  start();
 }
 
 enum start_cause port_start_cause(void) {

@@ -3,9 +3,16 @@
 cmake_minimum_required(VERSION 3.13)
 project(mcptt C)
 
-set(MCPTT_ENGINE compiled CACHE STRING "What runs the core: compiled, wasm3 or wamr")
-set(MCPTT_MEMORY 16384 CACHE STRING "For the compiled engine: the most bytes that mcptt_start can give")
-set(MCPTT_ENGINE_TARGET "" CACHE STRING "For wasm3 or wamr: your project's target for that runtime, with its headers")
+# Making the cache entry would otherwise drop a value that your project has set.
+macro(mcptt_setting name default help)
+  if(NOT DEFINED ${name})
+    set(${name} "${default}" CACHE STRING "${help}")
+  endif()
+endmacro()
+
+mcptt_setting(MCPTT_ENGINE compiled "What runs the core: compiled, wasm3 or wamr")
+mcptt_setting(MCPTT_MEMORY 16384 "For the compiled engine: the most bytes that mcptt_start can give")
+mcptt_setting(MCPTT_ENGINE_TARGET "" "For wasm3 or wamr: your project's target for that runtime, with its headers")
 
 if(NOT MCPTT_ENGINE MATCHES "^(compiled|wasm3|wamr)$")
   message(FATAL_ERROR "MCPTT_ENGINE is \"${MCPTT_ENGINE}\", but must be compiled, wasm3 or wamr")

@@ -16,6 +16,9 @@ export interface EmulatorOptions {
   args?: string[];
 }
 
+export const HOW_TO_BUILD =
+  'run "mcptt sdk kit" and "make -C kit firmware.elf", then give --image kit/firmware.elf; in a clone, run "npm run firmware"';
+
 const START_MS = 30_000;
 
 /**
@@ -45,7 +48,7 @@ export class EmulatedBoard extends Board {
   /** Resolves when the firmware runs, and a press would count. */
   static async start(options: EmulatorOptions = {}): Promise<EmulatedBoard> {
     const { image = builtFile("firmware.bin"), held = false, args = [] } = options;
-    if (!existsSync(image)) throw new InputError(`${image} is missing; "npm run firmware" builds the firmware`);
+    if (!existsSync(image)) throw new InputError(`${image} is missing; ${HOW_TO_BUILD}`);
     const { name } = boardOf(image);
     const wiring = WIRINGS[name];
     if (held && !wiring.keys)

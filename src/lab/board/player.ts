@@ -12,7 +12,7 @@ import { builtFile, loadRadioCore } from "../../modules.js";
 import type { TargetPlayer, TraceOutput } from "../trace/lines.js";
 import { outputLines, readInputLine } from "../trace/radio.js";
 import type { Board } from "./board.js";
-import { EmulatedBoard, type EmulatorOptions } from "./emulated.js";
+import { EmulatedBoard, type EmulatorOptions, HOW_TO_BUILD } from "./emulated.js";
 
 const checkRole = withDefault(oneOf(["radio"]), "radio");
 
@@ -21,7 +21,7 @@ export async function startTestBoard(options?: EmulatorOptions): Promise<Emulate
   const board = await EmulatedBoard.start(options);
   try {
     if ((await board.report()).ModuleChecksum !== crc32(await readFile(builtFile("radio.wasm")))) {
-      throw new InputError('the firmware was built from another radio.wasm; run "npm run firmware" again');
+      throw new InputError(`the firmware was built from another radio.wasm; ${HOW_TO_BUILD}`);
     }
     await board.enterTestMode();
     return board;

@@ -28,21 +28,43 @@ const lm3s6965evb: Wiring = {
   },
 };
 
-/** A write to a port's BSRR, whose low half sets pins and whose high half clears them. */
-const SET_OR_CLEAR = /^GPIO[A-I]: unimplemented device write \(size 4, offset 0x0*18, value (0x\w+)\)/;
+const GPIO_WRITE = /^(GPIO[A-I]): unimplemented device write \(size 4, offset (0x\w+), value (0x\w+)\)/;
+/** RM0090, 8.4. MODER has two bits for each pin. BSRR's low half sets pins, and its high half clears them. */
+const GPIO = { MODER: 0x00, ODR: 0x14, BSRR: 0x18, output: 1, pins: 16 };
 
 /**
- * QEMU lacks this chip's GPIO, and only logs what is written to it. The transmit pin is the firmware's only output.
- * Every input reads as low, so the button is up and the test switch closed.
+ * Takes the lines of QEMU's log, and tells `changed` the level of the first pin that was made an output. That is the
+ * transmit pin, as a port drives it off before all else.
+ */
+export function followFirstOutput(changed: (on: boolean) => void): (line: string) => void {
+  let followed: { port: string; pin: number } | undefined;
+  return (line) => {
+    const [, port, offsetText, valueText] = GPIO_WRITE.exec(line) ?? [];
+    if (!port) return;
+    const [offset, value] = [Number(offsetText), Number(valueText)];
+    if (!followed && offset === GPIO.MODER) {
+      const modes = Array.from({ length: GPIO.pins }, (_, pin) => (value >>> (2 * pin)) & 3);
+      if (modes.includes(GPIO.output)) followed = { port, pin: modes.indexOf(GPIO.output) };
+    }
+    if (port !== followed?.port) return;
+    const isSet = ((value >>> followed.pin) & 1) === 1;
+    const isCleared = ((value >>> (followed.pin + GPIO.pins)) & 1) === 1;
+    if (offset === GPIO.ODR || (offset === GPIO.BSRR && (isSet || isCleared))) changed(isSet);
+  };
+}
+
+/**
+ * QEMU lacks this chip's GPIO, and only logs what is written to it. Every input reads as low, so the button is up and
+ * the test switch closed.
  */
 const stm32f405: Wiring = {
   args: ["-d", "unimp"],
   watchTransmitPin(qemu, changed) {
     let on = false;
-    qemu.on("log", (line) => {
-      const value = SET_OR_CLEAR.exec(line)?.[1];
-      if (value) changed((on = (Number(value) & 0xffff) !== 0));
-    });
+    qemu.on(
+      "log",
+      followFirstOutput((level) => changed((on = level))),
+    );
     return Promise.resolve(async () => {
       await qemu.execute("query-status"); // all that was logged before the answer has arrived with it
       await nextTurn();

@@ -26,5 +26,5 @@ export const targets = new Map<string, Target>([
       open: (config) => playerOn(wasm3, config),
     },
   ],
-  ["qemu", { summary: 'the firmware on an emulated board, after "npm run firmware"', open: openQemuPlayer }],
+  ["qemu", { summary: "the firmware on an emulated board", open: openQemuPlayer }],
 ]);
