@@ -51,8 +51,14 @@ export interface Upstream extends LegSettings, Reach {
   ssrc?: number;
 }
 
+/** True: that traffic must be protected. False: it goes in clear. By default the key file decides. */
+export interface Protecting {
+  protectMedia?: boolean;
+  protectFloorControl?: boolean;
+}
+
 type CommandNamed<Name> = Extract<CallCommand, { in: Name }>;
-type Start = Omit<CommandNamed<"call-start">, "upstream"> & { upstream?: Upstream; chat?: boolean };
+type Start = Omit<CommandNamed<"call-start">, "upstream"> & Protecting & { upstream?: Upstream; chat?: boolean };
 type Join = CommandNamed<"join"> & MemberReach;
 
 /** The core's commands, with what a network needs besides. */
@@ -67,7 +73,7 @@ export type ControlCommand =
 export type ServerCommand = ControlCommand | LteCommand<Join>;
 
 /** docs/server.md gives the defaults. */
-export interface UdpServerConfig extends ServerConfig {
+export interface UdpServerConfig extends ServerConfig, Protecting {
   listen?: string;
   /** The host to put in SDP answers, if it is not that of `listen`. */
   advertise?: string;
@@ -100,7 +106,8 @@ const reach = {
   anySsrc: optional(boolean),
   offer: optional(text(1, 65536)),
 };
-const start = { ...COMMAND_SHAPES["call-start"], upstream: optional(upstream), chat: optional(boolean) };
+const protecting = { protectMedia: optional(boolean), protectFloorControl: optional(boolean) };
+const start = { ...COMMAND_SHAPES["call-start"], ...protecting, upstream: optional(upstream), chat: optional(boolean) };
 const join = { ...COMMAND_SHAPES.join, ...reach };
 
 export const checkServerCommand = commandOf<ServerCommand>({
@@ -122,6 +129,7 @@ export const checkUdpServerConfig = record({
   formats: optional(speechFormats),
   dscp: optional(integer(0, 63)),
   keyFile: optional(path),
+  ...protecting,
   calls: withDefault(
     list(record({ call: callName, ...start, members: optional(list(record(join), MOST_MEMBERS)) }), 100_000),
     [],

@@ -41,6 +41,10 @@ export interface ChannelConfig extends Omit<RadioConfig, "userId" | "callType" |
   keepAliveMs?: number;
   serverCheckMs?: number;
   keyFile?: string;
+  /** True: speech must be protected. False: it goes in clear. By default it is protected if there is a key for it. */
+  protectMedia?: boolean;
+  /** The same for floor control. */
+  protectFloorControl?: boolean;
   /** The way to the server is a pre-established session: the radio is in no call until a Connect comes. */
   preEstablished?: boolean;
   /** The talk group's URI, by which an MBMS bearer names it. */
@@ -100,6 +104,8 @@ export const channelShape = {
   keepAliveMs: withDefault(intervalOrNever, 15_000),
   serverCheckMs: optional(intervalOrNever),
   keyFile: optional(path),
+  protectMedia: optional(boolean),
+  protectFloorControl: optional(boolean),
   preEstablished: optional(boolean),
   groupId,
   bearer: optional(bearerConfig),
