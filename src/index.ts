@@ -4,6 +4,7 @@ export type { FlatMessage } from "./lab/trace/flat.js";
 export type { TraceInput, TraceOutput, TracePlayer } from "./lab/trace/lines.js";
 export { type TracePlayerOptions, createTracePlayer } from "./lab/trace/player.js";
 export { loadCallsCore, loadRadioCore, loadServerCore } from "./modules.js";
+export type { OperatorKey } from "./media/keys/key.js";
 export type { HandsetConfig } from "./handset/settings/schema.js";
 export type { TimedEvent as HandsetEvent } from "./handset/events.js";
 export type { Handset, HandsetOptions } from "./handset/api.js";

@@ -9,6 +9,7 @@ export const commands = new Map<string, { summary: string; load: () => Promise<C
     { summary: "Run a floor control server or a non-controlling function", load: () => import("./server.js") },
   ],
   ["doctor", { summary: "Check a handset's set-up, and say how to mend it", load: () => import("./doctor.js") }],
+  ["key", { summary: "Make a key, or list the keys in a key file", load: () => import("./key.js") }],
   ["unkey", { summary: "Turn off the lines that a killed radio left on", load: () => import("./unkey.js") }],
   ["decode", { summary: "Print the floor messages in a capture or in hex", load: () => import("./decode.js") }],
   ["encode", { summary: "Turn JSON lines into hex datagrams", load: () => import("./encode.js") }],

@@ -28,7 +28,7 @@ An ADDRESS is HOST:PORT, or HOST:PORT/FLOORPORT if floor control has its own por
   --pre-established        the way to the server is a session: wait for a call
   --listen ADDRESS         where the peers or the server reach this radio
   --mode MODE              with both: off-network, on-network, or auto for the server while it answers
-  --key-file FILE          protect all packets with this key
+  --key-file FILE          protect packets with these keys; a changed file is taken at once
   --channel NAME           which of the file's "channels" to select at the start
 
   --codec NAME             auto, amr-wb or opus

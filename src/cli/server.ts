@@ -27,7 +27,7 @@ function. It prints each event as a line of JSON, and runs until it gets a signa
 
   --config FILE     the policy, and the calls to start, as JSON
   --listen ADDRESS  HOST:PORT, or HOST:PORT/FLOORPORT if floor control has its own port (default 127.0.0.1:5004)
-  --key-file FILE   protect all packets with this key
+  --key-file FILE   protect packets with these keys; a changed file is taken at once
   --interactive     take commands from a terminal too
 
 Commands come from a pipe, as one line of JSON each. A reply repeats the command's "id".

@@ -1,5 +1,6 @@
 import type { RadioLocation } from "../core/location.js";
 import type { CallTypeName } from "../core/radio-config.js";
+import type { OperatorKey } from "../media/keys/key.js";
 import type { HandsetStatus } from "./display/status.js";
 import type { DropCounts, ModeChoice, TimedEvent } from "./events.js";
 import type { Signal } from "./lte/signals.js";
@@ -36,6 +37,8 @@ export interface Handset {
   setMode(mode: ModeChoice): Promise<void>;
   /** What SIP says of a pre-established session or a bearer. A refusal is an InputError, and changes nothing. */
   signal(signal: Signal): void;
+  /** For all channels, in place of the keys that were given before. A refusal is an InputError, and changes nothing. */
+  setKeys(keys: OperatorKey[]): void;
   /** Releases the button, sends the speech that is left, and then closes. */
   finish(): Promise<void>;
   /** Before it returns, media has stopped, the floor is released and the transmit line is off. */
@@ -43,6 +46,8 @@ export interface Handset {
 }
 
 export interface HandsetOptions {
+  /** Held beside those of a key file. */
+  keys?: OperatorKey[];
   /** It may use the handset. An error that it throws stops the handset. */
   onEvent?(event: TimedEvent): void;
 }

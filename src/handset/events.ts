@@ -14,7 +14,7 @@ export type DropCounts = Record<string, number>;
 
 /**
  * Something that does not work just now.
- * `part` is a device's setting, "serverLink", "directLink", "server", "peers", "session" or "bearer".
+ * `part` is a device's setting, "serverLink", "directLink", "server", "peers", "session", "bearer" or "key".
  */
 export interface Loss {
   part: string;
@@ -37,6 +37,8 @@ type BareEvent =
   /** Always the first. The formats are those of the selected channel. */
   | ({ event: "ready"; userId: string; ssrc: number; channels?: ({ name: string } & Formats)[] } & Formats)
   | { event: "mode"; mode: Mode; listen: string; to: string[] }
+  /** New keys have been taken, or another is sent under. */
+  | { event: "keys"; protection: string | null }
   | { event: "selected" }
   /** The ear has gone to a talker on this channel, or on this side of it. */
   | { event: "hearing"; mode: Mode }

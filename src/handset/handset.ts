@@ -4,6 +4,8 @@ import type { RadioLocation } from "../core/location.js";
 import { type CallTypeName, callType as checkCallType } from "../core/radio-config.js";
 import { SERVICE_INPUTS } from "../core/radio-inputs.js";
 import { boolean, oneOf } from "../core/schema.js";
+import { type OperatorKey, checkKeys } from "../media/keys/key.js";
+import { Vault } from "../media/keys/vault.js";
 import { loadCallsCore, loadRadioCore } from "../modules.js";
 import type { Crossing } from "../net/link.js";
 import type { Handset, HandsetOptions } from "./api.js";
@@ -194,6 +196,13 @@ class RunningHandset implements Handset {
     this.life.run(() => lte.take(signal));
   }
 
+  setKeys(given: OperatorKey[]): void {
+    const keys = checkKeys(given);
+    const rings = this.channels.map(({ parts }) => parts.keys.ring);
+    for (const ring of rings) ring.checkGiving(keys);
+    this.life.run(() => rings.forEach((ring) => ring.give(keys)));
+  }
+
   finish(): Promise<void> {
     this.finishing = true;
     this.release();
@@ -208,10 +217,19 @@ class RunningHandset implements Handset {
   private async open(): Promise<void> {
     const { life, clock, settings, equipment, supervisor, channels } = this;
     await equipment.openLines();
-    const setups = await setUpChannels(settings);
+    const givenKeys = this.wiring.keys && checkKeys(this.wiring.keys);
+    const setups = await setUpChannels({ ...settings, hasGivenKeys: givenKeys !== undefined });
     const { recordFloor } = this.wiring;
     const cores = { core: await loadRadioCore(), calls: await loadCallsCore() };
-    const common = { ...cores, clock, openLink: this.hardware.openLink, supervisor, recordFloor };
+    const common = {
+      ...cores,
+      clock,
+      openLink: this.hardware.openLink,
+      supervisor,
+      recordFloor,
+      vault: new Vault(),
+      givenKeys,
+    };
     for (const setup of setups)
       channels.push(life.own(new Channel(await loadChannel(setup, common), this.channelHost())));
     this.board = this.createSwitchboard();
@@ -293,13 +311,18 @@ class RunningHandset implements Handset {
   /** A press never relies on the last second's knowledge. */
   private pressNow(channel: Channel | undefined): boolean {
     if (this.finishing) return false;
-    this.supervisor.check();
+    this.checkParts();
     this.endAmbient();
     return this.board.press(channel);
   }
 
-  private check(): void {
+  private checkParts(): void {
     this.supervisor.check();
+    for (const { keyWatch } of this.channels) keyWatch.check();
+  }
+
+  private check(): void {
+    this.checkParts();
     this.supervisor.reopenLostParts();
     this.announcer.remind();
     this.wiring.onCheck?.();

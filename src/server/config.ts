@@ -24,6 +24,7 @@ import { endpoint, formatAddress, isMulticast } from "../net/address.js";
 import { fmtpWarnings } from "../sdp/fmtp.js";
 import { type SdpSettings, speechFormat, speechFormats } from "../sdp/settings.js";
 import type { SpeechFormat } from "../sdp/speech.js";
+import type { Protecting } from "./guard.js";
 import { type LteCommand, lteShapes } from "./lte/commands.js";
 
 /** How a member, or the controlling function, is reached and recognised. */
@@ -49,12 +50,8 @@ export interface Upstream extends LegSettings, Reach {
   address: string;
   /** The SSRC in its floor messages. It is needed when several calls have the same controlling function. */
   ssrc?: number;
-}
-
-/** True: that traffic must be protected. False: it goes in clear. By default the key file decides. */
-export interface Protecting {
-  protectMedia?: boolean;
-  protectFloorControl?: boolean;
+  /** The `user` of the CSK that this function shares with it. */
+  userId?: string;
 }
 
 type CommandNamed<Name> = Extract<CallCommand, { in: Name }>;
@@ -95,7 +92,14 @@ function unicast(lowestPort: 0 | 1): Check<string> {
 
 const fmtp = optional(text(0, 8192));
 const format = optional(speechFormat);
-const upstream = record({ ...legShape, address: unicast(1), fmtp, format, ssrc: optional(uint32) });
+const upstream = record({
+  ...legShape,
+  address: unicast(1),
+  fmtp,
+  format,
+  ssrc: optional(uint32),
+  userId: optional(text(1, 255)),
+});
 const learning: Check<boolean | "always"> = (value, key) =>
   typeof value === "boolean" || value === "always" ? value : refuse(key, value, 'true or false, or "always"');
 const reach = {

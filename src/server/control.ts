@@ -7,6 +7,7 @@ import { legOfAnswer } from "../sdp/leg.js";
 import { defined } from "../sdp/negotiated.js";
 import type { ControlCommand, Upstream } from "./config.js";
 import { type Call, type Exchange, type Reply, locate } from "./exchange.js";
+import type { Protecting } from "./guard.js";
 import { type Leg, addressesOf } from "./leg.js";
 import { admit } from "./membership.js";
 
@@ -33,7 +34,7 @@ export class CallControl {
         break;
       case "switch": {
         const call = this.call(command.call);
-        const { leg, upstream } = await this.upstreamOf(command.call, command.upstream);
+        const { leg, upstream } = await this.upstreamOf(command.call, command.upstream, call.protecting);
         exchange.run({ ...command, upstream }, () => this.connect(Object.assign(call, { upstream }), leg));
         break;
       }
@@ -80,14 +81,21 @@ export class CallControl {
     call.standings.delete(peer);
   }
 
-  private async upstreamOf(call: string, given: Upstream): Promise<{ leg: Leg; upstream: LegSettings }> {
-    const { address, fmtp = "", format, ssrc, ...settings } = given;
+  private async upstreamOf(
+    call: string,
+    given: Upstream,
+    protecting: Protecting,
+  ): Promise<{ leg: Leg; upstream: LegSettings }> {
+    const { address, fmtp = "", format, ssrc, userId, ...settings } = given;
+    const guard = this.exchange.keys.guard(protecting, { userId, end: "client" });
+    if (guard.fault) throw new InputError(`upstream: floor control is to be protected, but ${guard.fault}`);
     const { queueing, priority, receiveSsrc: sendSsrc } = within("upstream", () => legOfAnswer(fmtp));
     const to = addressesOf(await locate(this.exchange, address));
     const unlearned = new Set<never>();
     const leg: Leg = {
       call,
       peer: "upstream",
+      guard,
       ssrcs: { floor: ssrc },
       to,
       unlearned,
@@ -100,12 +108,22 @@ export class CallControl {
     return { leg, upstream: { ...defined({ queueing, priority, sendSsrc }), ...settings } };
   }
 
-  private async start({ chat = false, ...command }: Extract<ControlCommand, { in: "call-start" }>): Promise<void> {
-    const { leg, upstream } = command.upstream ? await this.upstreamOf(command.call, command.upstream) : {};
+  private async start(given: Extract<ControlCommand, { in: "call-start" }>): Promise<void> {
+    const { chat = false, protectMedia, protectFloorControl, ...command } = given;
+    const protecting = this.exchange.keys.settle({ protectMedia, protectFloorControl });
+    const { leg, upstream } = command.upstream ? await this.upstreamOf(command.call, command.upstream, protecting) : {};
     const { callKind, groupPriority } = { ...this.defaults, ...command };
     const isAmbient = command.ambientListening ?? false;
     const members = { legs: new Map(), dialogues: new Map(), standings: new Map() };
-    const call: Call = { ...members, groupPriority, chat, isBroadcast: callKind === "broadcast", isAmbient, upstream };
+    const call: Call = {
+      ...members,
+      protecting,
+      groupPriority,
+      chat,
+      isBroadcast: callKind === "broadcast",
+      isAmbient,
+      upstream,
+    };
     this.exchange.run({ ...command, upstream }, () => {
       this.calls.set(command.call, call);
       if (leg) this.connect(call, leg);

@@ -10,7 +10,7 @@ import { type SdpNegotiator, createSdpNegotiator } from "../sdp/negotiator.js";
 import type { SdpSettings } from "../sdp/settings.js";
 
 /** The server's own end of every leg. */
-export interface Answerer extends Pick<SdpSettings, "address" | "audioPort" | "floorPort" | "formats" | "secure"> {
+export interface Answerer extends Pick<SdpSettings, "address" | "audioPort" | "floorPort" | "formats"> {
   separateFloorPort(): number;
 }
 
@@ -29,9 +29,10 @@ export class Dialogue {
 
   constructor(
     private readonly answerer: Answerer,
+    secure: boolean,
     upstream?: LegSettings,
   ) {
-    const { address, audioPort, floorPort, formats, secure } = answerer;
+    const { address, audioPort, floorPort, formats } = answerer;
     if (isWildcard(address)) {
       throw new InputError('an answer needs an address of this machine; set "advertise"');
     }

@@ -8,6 +8,8 @@ import { fitsFamily } from "../net/local-address.js";
 import { withNamedZone } from "../net/path.js";
 import { systemStack } from "../net/sockets/stack.js";
 import type { Answerer, Dialogue } from "./dialogue.js";
+import type { Protecting } from "./guard.js";
+import type { ServerKeys } from "./keys.js";
 import type { Leg } from "./leg.js";
 import type { Legs } from "./legs.js";
 
@@ -16,12 +18,13 @@ export interface Reply {
   status?: CallStatus;
   /** To an `offer`. */
   answer?: string;
-  /** To a `join` or an `update`: why the member and another may not hear each other. */
+  /** To a `join` or an `update`: why the member and another may not hear each other, or that it has no key. */
   warning?: string;
 }
 
 export interface Exchange {
   readonly legs: Legs;
+  readonly keys: ServerKeys;
   readonly listen: Endpoint;
   readonly answerer: Answerer;
   status(call: string): CallStatus;
@@ -44,6 +47,7 @@ export interface Call {
   readonly dialogues: Map<Peer, Dialogue>;
   readonly standings: Map<Peer, Standing>;
   readonly groupPriority?: number;
+  readonly protecting: Protecting;
   readonly chat: boolean;
   readonly isBroadcast: boolean;
   readonly isAmbient: boolean;

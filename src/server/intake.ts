@@ -6,7 +6,6 @@ import type { Peer } from "../core/server-inputs.js";
 import type { ServerCore } from "../core/server.js";
 import { isKeepAlive } from "../media/keep-alive.js";
 import { isRtcp, rtpHeaderLength, viewOf } from "../media/rtp.js";
-import type { Protection } from "../media/srtp/protection.js";
 import { type Address, formatAddress } from "../net/address.js";
 import { isReport } from "../net/probe.js";
 import { type Leg, type Origin, type Packet, type Traffic, learnAddress } from "./leg.js";
@@ -35,7 +34,6 @@ export class Intake {
   constructor(
     private readonly legs: Legs,
     private readonly codec: Pick<ServerCore, "decode">,
-    private readonly protection: Protection | undefined,
     private readonly listener: IntakeListener,
   ) {}
 
@@ -49,10 +47,13 @@ export class Intake {
     const packet: Packet = { traffic, ssrc, from, port, isReport: isReport(datagram) };
     const origin = this.legs.identify(packet);
     if (!origin) return this.refuse(datagram, "stranger", packet);
-    const plain = this.protection?.unprotect(datagram) ?? datagram;
+    const { leg, side } = origin;
+    // Anyone can copy an SSRC onto speech that the server cannot check.
+    const isUnproven = origin.hasMoved && leg.roams === "authenticated" && !leg.guard.authenticates(traffic);
+    if (isUnproven) return this.refuse(datagram, "stranger", packet);
+    const plain = leg.guard.unprotect(datagram);
     if (typeof plain === "string") return this.refuse(datagram, plain, origin.hasMoved ? packet : undefined);
 
-    const { leg, side } = origin;
     const isIdle = side !== traffic || isKeepAlive(plain);
     const hasNewSsrc = origin.hasNewSsrc === true && !isIdle;
     const isInDoubt = origin.hasMoved || leg.unlearned.has(side) || (side === "floor" && leg.guessed);

@@ -3,6 +3,7 @@
 import type { Peer } from "../core/server-inputs.js";
 import { type Address, type Endpoint, sameAddress } from "../net/address.js";
 import type { SpeechFormat } from "../sdp/speech.js";
+import type { Guard } from "./guard.js";
 
 export type Traffic = "speech" | "floor";
 export const TRAFFIC = ["speech", "floor"] as const;
@@ -11,6 +12,7 @@ export const TRAFFIC = ["speech", "floor"] as const;
 export interface Leg {
   readonly call: string;
   readonly peer: Peer;
+  readonly guard: Guard;
   /** What it puts in each kind of packet, if known. */
   readonly ssrcs: Partial<Record<Traffic, number>>;
   /** It chooses its SSRCs itself, and is known by its address. */

@@ -1,13 +1,14 @@
 // A member joins a call, or changes: from the command and its offer come a leg, and a command for the core.
 
-import { InputError } from "../core/errors.js";
+import { InputError, within } from "../core/errors.js";
 import { randomSsrc } from "../core/radio-config.js";
 import { legOfAnswer } from "../sdp/leg.js";
-import { defined } from "../sdp/negotiated.js";
+import { defined, readSdp } from "../sdp/negotiated.js";
 import { DEFAULT_FORMATS } from "../sdp/settings.js";
 import type { ServerCommand } from "./config.js";
 import { type Agreement, Dialogue } from "./dialogue.js";
 import { type Call, type Exchange, type Reply, type Standing, locate } from "./exchange.js";
+import type { Guard } from "./guard.js";
 import { type Leg, TRAFFIC, addressesOf } from "./leg.js";
 import { speechWarning } from "./speech.js";
 
@@ -26,12 +27,14 @@ function negotiate(
   call: Call,
   command: Membership,
   offer: string,
+  guard: Guard,
 ): Agreement & { dialogue: Dialogue; audioSsrc: number } {
   const { call: name, ssrc, receiveOnly, initiator } = command;
   const { userPriority = 0, groupPriority = call.groupPriority ?? 0, nonControlling } = standingOf(call, command);
-  const dialogue = call.dialogues.get(ssrc) ?? new Dialogue(exchange.answerer, call.upstream);
+  const secure = guard.protectsSpeech ?? within("the offer", () => readSdp(offer)).audio?.secure ?? false;
+  const dialogue = call.dialogues.get(ssrc) ?? new Dialogue(exchange.answerer, secure, call.upstream);
   // A client that starts afresh counts its packets from 0, so under a key it must not get an SSRC twice (RFC 7714 8.4).
-  const assignSsrc = (): number => (exchange.answerer.secure ? randomSsrc() : ssrc);
+  const assignSsrc = (): number => (secure || guard.protectsFloor ? randomSsrc() : ssrc);
   const audioSsrc = command.audioSsrc ?? call.legs.get(ssrc)?.ssrcs.speech ?? assignSsrc();
   const emergencyUpgrade = command.callType === "emergency";
   // A member that joined without an offer has a new dialogue, to which its later offer looks like a first one.
@@ -51,6 +54,7 @@ function negotiate(
 async function whereaboutsOf(
   exchange: Exchange,
   { ssrc, address, learnAddress }: Pick<Membership, "ssrc" | "address" | "learnAddress">,
+  guard: Guard,
   offered?: string,
   old?: Leg,
 ): Promise<Whereabouts> {
@@ -64,7 +68,7 @@ async function whereaboutsOf(
     throw new InputError(`member ${ssrc} needs "address", "offer" or "learnAddress"`);
   }
   const place = named === undefined ? undefined : await locate(exchange, named, Boolean(learnAddress));
-  const mayMove = exchange.answerer.secure && (learnAddress ?? offered !== undefined);
+  const mayMove = guard.protectsFloor && (learnAddress ?? offered !== undefined);
   return {
     named: named ?? old?.named,
     to: place ? addressesOf(place) : { ...old?.to },
@@ -94,7 +98,9 @@ export async function admit(exchange: Exchange, call: Call, command: Membership)
   const { ssrc } = command;
   const old = call.legs.get(ssrc);
   checkMembership(command, old);
-  const agreed = offer === undefined ? undefined : negotiate(exchange, call, command, offer);
+  const userId = command.in === "join" ? command.userId : undefined;
+  const guard = old?.guard ?? exchange.keys.guard(call.protecting, { userId, end: "server" });
+  const agreed = offer === undefined ? undefined : negotiate(exchange, call, command, offer, guard);
   const standing = { ...standingOf(call, command), ...(agreed && { isMute: !agreed.audio.receive }) };
   const { receiveSsrc, ...negotiated } = agreed?.leg ?? (fmtp === undefined ? {} : legOfAnswer(fmtp));
   const settings = {
@@ -105,9 +111,10 @@ export async function admit(exchange: Exchange, call: Call, command: Membership)
     receiveOnly: Boolean(standing.receiveOnly || standing.isMute),
   } as typeof given;
   const leg: Leg = {
-    ...(await whereaboutsOf(exchange, { ssrc, address, learnAddress }, agreed?.address, old)),
+    ...(await whereaboutsOf(exchange, { ssrc, address, learnAddress }, guard, agreed?.address, old)),
     call: command.call,
     peer: ssrc,
+    guard,
     ssrcs: { floor: receiveSsrc ?? old?.ssrcs.floor ?? ssrc, speech: settings.audioSsrc ?? old?.ssrcs.speech ?? ssrc },
     anySsrc: anySsrc ?? old?.anySsrc ?? (agreed && true),
     talkers: old?.talkers ?? [],
@@ -127,13 +134,22 @@ export async function admit(exchange: Exchange, call: Call, command: Membership)
     if (agreed) call.dialogues.set(ssrc, agreed.dialogue);
   });
   if (old && agreed && standing.isMute) mute(exchange, command);
-  return defined({ answer: agreed?.answer, warning: warnOfSpeech(exchange, call, leg) });
+  return defined({ answer: agreed?.answer, warning: warnOfKey(exchange, leg) ?? warnOfSpeech(exchange, call, leg) });
+}
+
+/** The member stays, since its key may be on its way. */
+function warnOfKey(exchange: Exchange, { call, peer, guard: { fault } }: Leg): string | undefined {
+  const warning = fault && `in call "${call}", ${peer} cannot take part in floor control: ${fault}`;
+  if (warning) exchange.warn(warning);
+  return warning;
 }
 
 /** Tells, and returns, why that member and another may not hear each other. */
 export function warnOfSpeech(exchange: Exchange, call: Call, leg: Leg): string | undefined {
-  const { formats = DEFAULT_FORMATS, secure = false } = exchange.answerer;
-  const warning = call.hasFormats ? speechWarning(leg, call.legs.values(), formats, secure) : undefined;
+  const { formats = DEFAULT_FORMATS } = exchange.answerer;
+  const warning = call.hasFormats
+    ? speechWarning(leg, call.legs.values(), formats, !leg.guard.mayChangeSpeech)
+    : undefined;
   if (warning) exchange.warn(warning);
   return warning;
 }

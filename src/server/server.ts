@@ -3,7 +3,9 @@ import { InputError, within } from "../core/errors.js";
 import type { ServerEvent } from "../core/server-events.js";
 import type { ServerOutcome } from "../core/server-exports.js";
 import type { FloorServer, ServerCore } from "../core/server.js";
-import { type Protection, openProtection } from "../media/srtp/protection.js";
+import { type OperatorKey, checkKeys } from "../media/keys/key.js";
+import { CALM_MS, Keyring } from "../media/keys/keyring.js";
+import { Vault } from "../media/keys/vault.js";
 import { loadCallsCore, loadServerCore } from "../modules.js";
 import { type Endpoint, endpoint, formatAddress, resolve } from "../net/address.js";
 import { linkOpener } from "../net/link.js";
@@ -15,6 +17,7 @@ import { type ServerCommand, type UdpServerConfig, checkServerCommand, checkUdpS
 import { CallControl } from "./control.js";
 import type { Exchange, Reply } from "./exchange.js";
 import { type Arrived, Intake, type IntakeEvent } from "./intake.js";
+import { ServerKeys } from "./keys.js";
 import type { Leg } from "./leg.js";
 import { Legs } from "./legs.js";
 import { Participating } from "./lte/participating.js";
@@ -27,6 +30,8 @@ export type UdpServerEvent =
   | Exclude<ServerEvent, { event: "send" | "dropped" }>
   /** The calls of the configuration have started. `protection` is null without a key. */
   | { event: "ready"; listen: string; ssrc: number; protection: string | null }
+  /** New keys have been taken. */
+  | { event: "keys"; protection: string | null }
   | IntakeEvent
   | LteEvent
   /** Only the first datagram of each cause is reported. All are counted. */
@@ -43,15 +48,20 @@ export interface UdpServer {
   readonly dropped: Readonly<Record<string, number>>;
   /** Commands are taken in order. A refusal is an InputError, and the calls in progress go on. */
   command(command: ServerCommand): Promise<Reply>;
+  /** In place of the keys that were given before. A refusal is an InputError, and changes nothing. */
+  setKeys(keys: OperatorKey[]): void;
   /** Tells those who talk to stop, and closes the sockets. */
   close(): void;
 }
 
 export interface UdpServerOptions {
+  /** Held beside those of a key file. */
+  keys?: OperatorKey[];
   onEvent?(event: UdpServerEvent): void;
 }
 
 const WARNING_INTERVAL_MS = 10_000;
+const KEY_FILE_INTERVAL_MS = 1000;
 
 class Server implements UdpServer {
   listen = "";
@@ -70,7 +80,7 @@ class Server implements UdpServer {
     private readonly core: ServerCore,
     private readonly calls: CallsCore,
     private readonly floor: FloorServer,
-    private readonly protection: Protection | undefined,
+    private readonly keys: ServerKeys,
     private readonly options: UdpServerOptions,
   ) {}
 
@@ -79,12 +89,18 @@ class Server implements UdpServer {
   }
 
   open(wanted: Endpoint, { advertise, formats, dscp = DSCP_EF, ...defaults }: UdpServerConfig): void {
-    const { floor, legs } = this;
+    const { floor, legs, keys } = this;
     const { stack, shortfall } = systemStack();
     const tell = (event: UdpServerEvent): void => this.options.onEvent?.(event);
-    const intake = new Intake(legs, this.core, this.protection, { tell, drop: (fault) => this.drop(fault) });
+    keys.ring.listener = {
+      changed: () => tell({ event: "keys", protection: keys.description }),
+      warn: (message) => tell({ event: "warning", message }),
+    };
+    keys.follow();
+    const intake = new Intake(legs, this.core, { tell, drop: (fault) => this.drop(fault) });
     const sockets = new Sockets(stack, wanted, dscp, {
       datagram: (datagram, arrival, port) => {
+        keys.ring.lookUnlessWithin(KEY_FILE_INTERVAL_MS);
         const arrived = intake.take(datagram, arrival.from, port);
         if (!arrived) return;
         sockets.noteArrival(arrived.leg, arrival, arrived.packet);
@@ -96,13 +112,11 @@ class Server implements UdpServer {
     this.sockets = sockets;
     this.formats = formats ?? DEFAULT_FORMATS;
     const listen = sockets.local;
-    const secure = this.protection !== undefined;
     const answerer = {
       address: advertise ?? listen.host,
       audioPort: listen.port,
       floorPort: listen.floorPort,
       formats,
-      secure,
       separateFloorPort: () => sockets.separateFloorPort(),
     };
     const run: Exchange["run"] = (command, then) => {
@@ -113,6 +127,7 @@ class Server implements UdpServer {
     this.listen = formatAddress(listen);
     const exchange: Exchange = {
       legs,
+      keys,
       listen,
       answerer,
       run,
@@ -122,7 +137,6 @@ class Server implements UdpServer {
     const control = (this.control = new CallControl(exchange, defaults));
     this.participating = new Participating({
       ...{ core: this.calls, clock: nodeClock, exchange, control, ssrc: floor.ssrc, dscp, tell },
-      protection: this.protection,
       openLink: linkOpener(),
       sendFloor: (datagram, to) => this.sendFloor(datagram, to),
       answerFor: (call, from, datagram) =>
@@ -135,11 +149,17 @@ class Server implements UdpServer {
 
   command(command: ServerCommand): Promise<Reply> {
     const reply = this.lastCommand.then(() => {
+      // A member's key is often saved just before it joins.
+      if (this.participating) this.keys.ring.look(CALM_MS.urgent);
       if (!this.participating) throw new InputError("the server is closed");
       return this.participating.take(checkServerCommand(command, ""));
     });
     this.lastCommand = reply.catch(() => {});
     return reply;
+  }
+
+  setKeys(keys: OperatorKey[]): void {
+    this.keys.ring.give(checkKeys(keys));
   }
 
   close(): void {
@@ -150,6 +170,7 @@ class Server implements UdpServer {
     participating?.close();
     this.control = undefined;
     clearTimeout(this.timer);
+    this.keys.close();
     this.sockets?.close();
   }
 
@@ -166,16 +187,17 @@ class Server implements UdpServer {
 
   private receive({ leg, packet, plain, hasNewSsrc }: Arrived, datagram: Uint8Array): void {
     const { call, peer } = leg;
+    const { mayChangeSpeech } = leg.guard;
     const now = performance.now();
     if (packet.traffic === "floor")
       return this.act(this.floor.handle(now, { in: "datagram", call, from: peer, datagram: plain }));
     // Listeners expect the SSRC of the grant. Protected speech cannot be given it, so they are told the real one.
-    const keepsSsrc = leg.relays || this.protection !== undefined;
+    const keepsSsrc = leg.relays || !mayChangeSpeech;
     if (hasNewSsrc && keepsSsrc && peer !== "upstream")
       this.act(this.floor.handle(now, { in: "update", call, ssrc: peer, audioSsrc: packet.ssrc }));
     const ssrc = keepsSsrc ? packet.ssrc : (leg.talkers.at(-1) ?? packet.ssrc);
     const outcome = this.floor.handle(now, { in: "media", call, from: peer, ssrc });
-    const speech = this.protection ? undefined : new Speech(datagram, ssrc, leg, this.formats);
+    const speech = mayChangeSpeech ? new Speech(datagram, ssrc, leg, this.formats) : undefined;
     const legs = this.control?.calls.get(call)?.legs;
     const formFor = (to?: Leg): Uint8Array => speech?.in(to?.format) ?? datagram;
     const bearer = this.participating?.bearers.of(call);
@@ -208,10 +230,10 @@ class Server implements UdpServer {
     }
   }
 
-  /** A message that cannot be protected, as on a full disk, is lost. The speech of every call goes on. */
+  /** A message that cannot be protected, as without a key or on a full disk, is lost. The speech of every call goes on. */
   private sendFloor(datagram: Uint8Array, to: Leg): void {
     try {
-      this.sockets?.send(to, "floor", this.protection?.protect(datagram) ?? datagram);
+      this.sockets?.send(to, "floor", to.guard.protect(datagram));
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       this.warn(error.message);
@@ -239,10 +261,12 @@ class Server implements UdpServer {
 
 /** Rejects with an InputError that names the wrong setting, or the port that would not open. */
 export async function startServer(config: UdpServerConfig = {}, options: UdpServerOptions = {}): Promise<UdpServer> {
-  const { listen, advertise, formats, dscp, keyFile, calls, ...settings } = checkUdpServerConfig(config, "");
+  const { listen, advertise, formats, dscp, keyFile, protectMedia, protectFloorControl, calls, ...settings } =
+    checkUdpServerConfig(config, "");
   const core = await loadServerCore();
-  const protection = keyFile === undefined ? undefined : await openProtection(keyFile);
-  const server = new Server(core, await loadCallsCore(), core.createServer(settings), protection, options);
+  const ring = await Keyring.open(new Vault(), keyFile, checkKeys(options.keys ?? []));
+  const keys = new ServerKeys(ring, { protectMedia, protectFloorControl });
+  const server = new Server(core, await loadCallsCore(), core.createServer(settings), keys, options);
   let place = "listen";
   try {
     server.open(await resolve(endpoint(0)(listen, "listen")), { advertise, formats, dscp, ...settings });
@@ -264,7 +288,7 @@ export async function startServer(config: UdpServerConfig = {}, options: UdpServ
     event: "ready",
     listen: server.listen,
     ssrc: server.ssrc,
-    protection: protection?.description ?? null,
+    protection: keys.description,
   });
   return server;
 }

@@ -6,7 +6,7 @@ import { describeStatus } from "../../src/handset/display/wording.js";
 import { loadCallsCore } from "../../src/index.js";
 import { unflatten } from "../../src/lab/trace/flat.js";
 import { writeRtp } from "../../src/media/rtp.js";
-import { openProtection } from "../../src/media/srtp/protection.js";
+import { openProtection } from "../media/support/keys.js";
 import { formatAddress } from "../../src/net/address.js";
 import { emptyReport } from "../../src/net/probe.js";
 import { SERVER, World, core } from "../handset/support/world.js";

@@ -2,10 +2,9 @@ import { readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { inspect } from "node:util";
 import { expect, it } from "vitest";
-import { readKeyFile } from "../../src/media/srtp/key-file.js";
-import { openProtection } from "../../src/media/srtp/protection.js";
+import { readKeys } from "../../src/media/keys/file.js";
 import { scratchFolder } from "../support/cli.js";
-import { KEY, SALT, hex } from "./support/keys.js";
+import { KEY, SALT, hex, openProtection } from "./support/keys.js";
 
 function saved(content) {
   const path = join(scratchFolder(), "group.key");
@@ -28,7 +27,7 @@ it.each([
     `MKI: 0x0a0b0c0d\n\tsalt ${SALT.replace(/..\B/g, "$&:")}\nkey="${KEY.replace(/..../g, "$& ")}"`,
   ],
 ])("a key file saved %s gives the same key", async (_, content) => {
-  const { key, salt, mki } = await readKeyFile(saved(content));
+  const { key, salt, mki } = await readKeys(saved(content));
   expect([key.export(), salt.export(), mki].map(hex)).toEqual([KEY, SALT, "0a0b0c0d"]);
 });
 
@@ -44,20 +43,20 @@ it.each([
   [Buffer.from(KEY + SALT, "hex"), "is not UTF-8 or UTF-16 text"],
   [CLEAN.repeat(100), "larger than the limit of 4096 bytes"],
 ])("a wrong key file names the cause and none of its content, case %#", async (content, message) => {
-  const error = await readKeyFile(saved(content)).catch((thrown) => thrown);
+  const error = await readKeys(saved(content)).catch((thrown) => thrown);
   expect(error).toMatchObject({ name: "InputError", message: expect.stringContaining(message) });
   expect(leaks(shown(error))).toBe(false);
 });
 
 it("a key given in place of its file's name is not repeated", async () => {
-  const error = await readKeyFile(KEY + SALT).catch((thrown) => thrown);
+  const error = await readKeys(KEY + SALT).catch((thrown) => thrown);
   expect(error.message).toContain("looks like a key");
   expect(leaks(shown(error))).toBe(false);
 });
 
 it("the key cannot be printed, and is not in the state folder", async () => {
   const stateFolder = scratchFolder();
-  const master = await readKeyFile(saved(CLEAN));
+  const master = await readKeys(saved(CLEAN));
   const protection = await openProtection(saved(CLEAN), { stateFolder });
   expect(leaks(shown([master, protection, readdirSync(stateFolder, { recursive: true })]))).toBe(false);
   expect([leaks(inspect(master.key.export())), leaks(JSON.stringify(master.salt.export()))]).toEqual([true, true]);

@@ -2,7 +2,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { writeRtp } from "../../src/media/rtp.js";
-import { openProtection } from "../../src/media/srtp/protection.js";
+import { openProtection } from "../media/support/keys.js";
 import { emptyReport } from "../../src/net/probe.js";
 import { scratchFolder } from "../support/cli.js";
 import { freePorts } from "../support/udp.js";

@@ -3,7 +3,7 @@
 import { describe, expect, it } from "vitest";
 import { packAmr } from "../../src/media/amr-payload.js";
 import { type RtpPacket, readRtp, writeRtp } from "../../src/media/rtp.js";
-import { openProtection } from "../../src/media/srtp/protection.js";
+import { openProtection } from "../media/support/keys.js";
 import { emptyReport } from "../../src/net/probe.js";
 import { readSdp } from "../../src/sdp/negotiated.js";
 import { learnAddress } from "../../src/server/leg.js";

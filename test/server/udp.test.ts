@@ -2,7 +2,7 @@ import { rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { createSdpNegotiator, readSdp, startServer } from "../../src/index.js";
-import { openProtection } from "../../src/media/srtp/protection.js";
+import { openProtection } from "../media/support/keys.js";
 import { scratchFolder } from "../support/cli.js";
 import { freePorts } from "../support/udp.js";
 import { eventually, openClient, runServer } from "./udp.js";

@@ -17,6 +17,7 @@ import { type ChannelSetup, checkMode, modesOf } from "../settings/channel-setup
 import type { Call, CallHost } from "./call.js";
 import { Connection, type ConnectionParts } from "./connection.js";
 import { Drops, sumOfCounts } from "./drops.js";
+import { KeyWatch } from "./key-watch.js";
 import type { ServerWatch } from "./server-watch.js";
 import { type ProbeParts, watchServer } from "./server-probes.js";
 
@@ -53,6 +54,7 @@ export class Channel {
   /** The call to talk on. */
   call: Call;
   readonly lte: Lte;
+  readonly keyWatch: KeyWatch;
   private choice: ModeChoice;
   /** The calls that the choice asks for. */
   private wanted: Call[] = [];
@@ -65,15 +67,16 @@ export class Channel {
     readonly parts: ChannelParts,
     private readonly host: ChannelHost,
   ) {
-    const { setup, supervisor } = parts;
+    const { setup, supervisor, keys, clock } = parts;
     this.name = setup.name;
     this.choice = setup.mode;
     const label = setup.name === undefined ? {} : { channel: setup.name };
     for (const mode of MODES) {
       const options = setup.links[mode];
       if (!options) continue;
-      this.connections.set(mode, new Connection(options, parts, this.listenTo(mode)));
-      supervisor.watch({ part: LINK_NAMES[mode], ...label }, () => this.callIn(mode) && this.linkFault(mode));
+      const connection = new Connection(mode, options, parts, this.listenTo(mode));
+      this.connections.set(mode, connection);
+      supervisor.watch({ part: LINK_NAMES[mode], ...label }, () => this.callIn(mode) && connection.fault);
     }
     this.call = this.createCall();
     this.calls = this.connections.size > 1 ? [this.call, this.createCall()] : [this.call];
@@ -82,10 +85,7 @@ export class Channel {
       connection: this.connections.get("on-network"),
       isAuto: () => this.choice === "auto",
       hasFallback: () => this.hasFallback,
-      alert: (message) => {
-        this.tell({ event: "warning", message });
-        host.alert();
-      },
+      alert: (message) => this.alert(message),
     });
     supervisor.watch({ part: "server", ...label }, () => this.watch.fault);
     const direct = this.connections.get("off-network");
@@ -93,6 +93,17 @@ export class Channel {
     this.lte = this.createLte();
     supervisor.watch({ part: "session", ...label }, () => this.lte.session?.fault);
     supervisor.watch({ part: "bearer", ...label }, () => this.lte.bearer?.fault);
+    keys.occasion = () => this.lte.occasion;
+    this.keyWatch = new KeyWatch(keys, clock, {
+      tell: (event) => this.tell(event),
+      alert: (message) => this.alert(message),
+      showKey: () => this.keepAlive(),
+    });
+    supervisor.watch({ part: "key", ...label }, () =>
+      modesOf(this.choice)
+        .map((mode) => keys.fault(mode))
+        .find(Boolean),
+    );
   }
 
   get dropped(): DropCounts {
@@ -143,8 +154,9 @@ export class Channel {
     if (choice !== this.choice) this.enter(choice, false);
   }
 
+  /** Why nothing can be sent in that mode: its link is down, or a key is not in force. */
   linkFault(mode: Mode): string | undefined {
-    return this.connections.get(mode)?.fault;
+    return this.connections.get(mode)?.fault ?? this.parts.keys.fault(mode);
   }
 
   /** Why speech on that call would reach nobody. */
@@ -168,7 +180,7 @@ export class Channel {
     const farFault = this.connections.get("on-network")?.farFault;
     if (farFault) this.watch.lose(farFault);
     if (served && direct) {
-      const linkFault = this.linkFault("on-network");
+      const linkFault = this.connections.get("on-network")?.fault ?? this.parts.keys.fault("on-network", "floor");
       if (linkFault) this.watch.lose("the way to the server is down");
       const isBusy = turn === direct || direct.reception.hearsSpeech(this.parts.clock.now());
       const goesDirect = this.watch.fault !== undefined || (this.call === direct && isBusy);
@@ -237,6 +249,11 @@ export class Channel {
     this.host.tell(this.name === undefined ? event : { ...event, channel: this.name });
   }
 
+  private alert(message: string): void {
+    this.tell({ event: "warning", message });
+    this.host.alert();
+  }
+
   private createCall(): Call {
     const call: Call = this.parts.createCall({
       send: (traffic, datagram) => this.connections.get(call.mode)?.send(traffic, datagram),
@@ -254,6 +271,7 @@ export class Channel {
       openLink: this.parts.openLink,
       tell: (event) => this.tell(event),
       send: (datagram) => this.connections.get("on-network")?.send("floor", datagram),
+      unwrap: (call, datagram) => this.keyWatch.unwrap(call, datagram),
       deliver: (call, traffic, datagram) => this.deliver(call, traffic, datagram),
       drop: (fault) => this.drops.count(fault),
       wakeModem: () => this.connections.get("on-network")?.keepAlive(this.callIn("on-network")?.ssrc ?? this.call.ssrc),
@@ -291,7 +309,7 @@ export class Channel {
     // A server goes on sending to a radio that has left it, and so do peers.
     if (!call)
       return this.parts.setup.links["off-network"]?.kind === "peers" ? this.drops.count("stranger") : undefined;
-    const datagram = this.connections.get(mode)?.unwrap(received);
+    const datagram = this.keyWatch.unwrap(call, received);
     if (datagram === undefined) return;
     const isServed = mode === "on-network";
     if (typeof datagram === "string")

@@ -1,30 +1,31 @@
-import { isKeepAlive } from "../../media/keep-alive.js";
-import type { Protection } from "../../media/srtp/protection.js";
 import { isLoopback } from "../../net/address.js";
 import type { Link, LinkListener, LinkOptions, OpenLink, Traffic } from "../../net/link.js";
 import { emptyReport } from "../../net/probe.js";
+import type { Mode } from "../events.js";
 import type { Part } from "../health/part.js";
 import type { Supervisor } from "../health/supervisor.js";
+import type { ChannelKeys } from "./keys.js";
 
 export interface ConnectionParts {
   openLink: OpenLink;
   supervisor: Supervisor;
-  protection?: Protection;
+  keys: ChannelKeys;
 }
 
 /** A channel's way to its server, or to its direct group. It protects what is sent. */
 export class Connection {
   private readonly part: Part<Link>;
-  private readonly protection: Protection | undefined;
+  private readonly keys: ChannelKeys;
   private readonly supervisor: Supervisor;
 
   constructor(
+    private readonly mode: Mode,
     private readonly options: LinkOptions,
-    { openLink, supervisor, protection }: ConnectionParts,
+    { openLink, supervisor, keys }: ConnectionParts,
     listener: LinkListener,
   ) {
     this.part = supervisor.adopt(() => openLink(options, listener));
-    this.protection = protection;
+    this.keys = keys;
     this.supervisor = supervisor;
   }
 
@@ -56,12 +57,8 @@ export class Connection {
 
   send(traffic: Traffic, datagram: Uint8Array): void {
     const link = this.part.device;
-    link?.send(traffic, this.protection?.protect(datagram) ?? datagram);
-  }
-
-  /** The datagram in clear, or why it must be dropped. Undefined for a keep-alive, which need not be protected. */
-  unwrap(received: Uint8Array): Uint8Array | string | undefined {
-    return isKeepAlive(received) ? undefined : (this.protection?.unprotect(received) ?? received);
+    const sealed = link && this.keys.protect(this.mode, datagram);
+    if (sealed) link.send(traffic, sealed);
   }
 
   /** A radio that only listens would otherwise never open its NAT, or show the server where it is (RFC 6263). */

@@ -223,7 +223,7 @@ export class Switchboard {
     if (channel.lte.showsNoCall) return { cause: DenyCause.NoCall };
     const hasFloor = call.state === "has-permission";
     const wayFault = hasFloor ? (channel.faultOf(call) ?? channel.floorFault(call)) : channel.linkFault(call.mode);
-    const phrase = this.host.deviceFault() ?? wayFault;
+    const phrase = this.host.deviceFault() ?? wayFault ?? channel.parts.keys.prepare(call.mode, call.speechSsrc);
     return phrase === undefined ? undefined : { cause: DenyCause.CannotSend, phrase };
   }
 

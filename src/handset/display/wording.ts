@@ -22,6 +22,10 @@ const DROP_HINTS: Record<string, string> = {
   unprotected: "its sender has no key",
   forged: "its sender has another key, or none",
   "wrong-mki": "its sender has another key, or none",
+  "expired-key": "its sender uses a key that has expired",
+  "revoked-key": "its sender uses a key that is revoked",
+  "unnamed-talker": "its MKI is short, and floor control has not named its sender",
+  throttled: "so many packets name unknown senders that not all are tried",
   "bad-padding": "its sender may have a key, which this radio lacks",
 };
 
@@ -53,6 +57,8 @@ function wordsFor(event: HandsetEvent): string | undefined {
   switch (event.event) {
     case "ready":
       return `${event.userId}, SSRC ${event.ssrc}; ${(event.channels ?? [event]).map(describeFormats).join("; ")}`;
+    case "keys":
+      return `keys: ${describeProtection(event.protection)}`;
     case "selected":
       return "selected";
     case "hearing":

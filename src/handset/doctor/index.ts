@@ -1,8 +1,6 @@
-import { stat } from "node:fs/promises";
 import { openCodec } from "../../media/codecs.js";
 import { joinSounds, level, toFrames } from "../../media/pcm.js";
 import { RtpSender } from "../../media/sender.js";
-import { openProtection } from "../../media/srtp/protection.js";
 import { tone } from "../../media/tones.js";
 import { formatAddress, resolve } from "../../net/address.js";
 import { isRefused } from "../../net/probe.js";
@@ -10,13 +8,12 @@ import type { HandsetSettings } from "../settings/schema.js";
 import { MODES } from "../events.js";
 import type { LinkOptions } from "../../net/link.js";
 import { controlsOf } from "../settings/controls.js";
-import { type ChannelSetup, framesPerPacket } from "../settings/channel-setup.js";
+import { type ChannelSetup, framesPerPacket, keyingOf } from "../settings/channel-setup.js";
 import type { Hardware } from "../hardware.js";
-import { describeProtection } from "../display/wording.js";
 import { checkButton, checkMicrophone, checkOutputLine, checkSpeaker } from "./devices.js";
+import { type KeyedChannel, checkKeys } from "./keys.js";
 import { type Finding, type Verdict, examine, failed, ok, warning } from "./finding.js";
 
-const OTHERS_MAY_READ = 0o044;
 const ignore = (): void => undefined;
 
 async function checkCodec(speech: ChannelSetup["speech"]): Promise<Verdict> {
@@ -35,13 +32,6 @@ async function checkCodec(speech: ChannelSetup["speech"]): Promise<Verdict> {
   if (speech.codec !== "auto" || codec.name === "amr-wb") return ok(codec.description);
   const remedy = '"apt install libvo-amrwbenc0 libopencore-amrwb0", or set the whole group to "opus"';
   return warning(`${codec.description}, so radios that send AMR-WB are not heard; ${remedy}`);
-}
-
-async function checkKey(path: string | undefined): Promise<Verdict> {
-  if (path === undefined) return warning(`${describeProtection(null)}, made by "openssl rand -hex 28 > group.key"`);
-  const { description } = await openProtection(path);
-  const isExposed = path !== "-" && process.platform !== "win32" && (await stat(path)).mode & OTHERS_MAY_READ;
-  return isExposed ? warning(`${description}; other users can read the file, so "chmod 600" it`) : ok(description);
 }
 
 async function checkLink(options: LinkOptions, hardware: Hardware): Promise<Verdict> {
@@ -66,12 +56,13 @@ async function checkLink(options: LinkOptions, hardware: Hardware): Promise<Verd
 }
 
 async function* examineChannel(
-  { speech, keyFile, links, warnings }: Pick<ChannelSetup, "speech" | "keyFile" | "links" | "warnings">,
+  channel: KeyedChannel & Pick<ChannelSetup, "speech" | "warnings">,
   hardware: Hardware,
 ): AsyncGenerator<Finding> {
+  const { speech, links, warnings } = channel;
   for (const message of warnings) yield { subject: "configuration", ...warning(message) };
   yield examine("codec", () => checkCodec(speech));
-  yield examine("key", () => checkKey(keyFile));
+  yield examine("key", () => checkKeys(channel));
   for (const mode of MODES) {
     const options = links[mode];
     if (options) yield examine(mode, () => checkLink(options, hardware));
@@ -96,7 +87,11 @@ export async function* examineHandset(
   yield examine("microphone", () => checkMicrophone(settings.microphone, hardware));
   yield examine("speaker", () => checkSpeaker(settings.speaker, hardware));
   const { codec, keyFile } = settings;
-  if (channels.length === 0) yield* examineChannel({ speech: { codec }, keyFile, links: {}, warnings: [] }, hardware);
+  if (channels.length === 0)
+    yield* examineChannel(
+      { speech: { codec }, keyFile, keying: keyingOf(settings), links: {}, warnings: [] },
+      hardware,
+    );
   for (const channel of channels) {
     const label = channel.name === undefined ? "" : `[${channel.name}] `;
     for await (const finding of examineChannel(channel, hardware))

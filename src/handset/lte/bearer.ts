@@ -8,12 +8,13 @@ import type { MachineInput } from "../../core/calls/inputs.js";
 import { LiveMachine } from "../../core/calls/live-machine.js";
 import { typeIn } from "../../core/codec.js";
 import { isKeepAlive } from "../../media/keep-alive.js";
+import type { Refusal } from "../../media/keys/secret.js";
 import { rtpHeaderLength, viewOf } from "../../media/rtp.js";
-import type { Protection } from "../../media/srtp/protection.js";
 import { type Endpoint, canonicalHost, endpoint, formatAddress, isMulticast } from "../../net/address.js";
 import { subchannelOptions } from "../../net/bearer-link.js";
 import type { Traffic } from "../../net/link.js";
 import type { Call } from "../channels/call.js";
+import type { ChannelKeys } from "../channels/keys.js";
 import { Alarm, type Clock, every } from "../clock.js";
 import type { LteEvent } from "./events.js";
 import type { BearerConfig } from "./signals.js";
@@ -22,12 +23,14 @@ import { Subchannel, type SubchannelHost, type SubchannelListener } from "./subc
 export interface BearerParts {
   calls: CallsCore;
   clock: Clock;
-  protection?: Protection;
+  keys: ChannelKeys;
   userId: string;
   standard: boolean;
 }
 
 export interface BearerHost extends SubchannelHost {
+  /** Takes the protection off speech. */
+  unwrap(call: Call, datagram: Uint8Array): Uint8Array | Refusal | undefined;
   /** Gives the call a packet in clear. */
   deliver(call: Call, traffic: Traffic, datagram: Uint8Array): void;
   drop(fault: string): void;
@@ -56,6 +59,7 @@ export class Bearer {
   private audioSsrc: number | undefined;
   private reported: ListeningTo = "none";
   private wasPause = false;
+  private keyFault: string | undefined;
 
   constructor(
     private readonly parts: BearerParts,
@@ -80,8 +84,7 @@ export class Bearer {
     this.announced = config;
     this.general = this.open(endpoint()(config.general, "general"), {
       datagram: (traffic, datagram) => traffic === "floor" && this.hearControl(datagram, true),
-      changed: () =>
-        this.machine.handle(this.general?.works ? { in: "announced", tmgi: config.tmgi } : { in: "close" }),
+      changed: () => this.announce(),
     });
   }
 
@@ -93,6 +96,7 @@ export class Bearer {
 
   /** Call after each input to the handset. `call` is the one that the radio is in, through the server. */
   follow(call: Call | undefined, groupId: string | undefined): void {
+    this.followKeys();
     if (groupId !== this.groupId) this.machine.handle({ in: "group", groupId: (this.groupId = groupId) });
     if (call && call.speechSsrc !== this.audioSsrc)
       this.machine.handle({ in: "set", audioSsrc: (this.audioSsrc = call.speechSsrc) });
@@ -125,6 +129,20 @@ export class Bearer {
     this.machine.close();
   }
 
+  private announce(): void {
+    const tmgi = this.general?.works && !this.keyFault ? this.announced?.tmgi : undefined;
+    this.machine.handle(tmgi === undefined ? { in: "close" } : { in: "announced", tmgi });
+  }
+
+  /** A radio that could not read the bearer's messages stays on unicast. */
+  private followKeys(): void {
+    const [before, fault] = [this.keyFault, this.general && this.parts.keys.bearerFault];
+    this.keyFault = fault;
+    if (!before === !fault) return;
+    if (fault) this.host.warn(`the bearer cannot be heard: ${fault}`);
+    this.announce();
+  }
+
   private open(place: Endpoint, listener: SubchannelListener): Subchannel {
     return new Subchannel(subchannelOptions(place, { interface: this.announced?.interface }), this.host, listener);
   }
@@ -137,7 +155,7 @@ export class Bearer {
 
   private hearControl(received: Uint8Array, general: boolean): void {
     if (isKeepAlive(received)) return;
-    const datagram = this.parts.protection?.unprotect(received) ?? received;
+    const datagram = this.parts.keys.unprotectOnBearer(received);
     if (typeof datagram === "string") return this.host.drop(datagram);
     const { call } = this;
     const isQueued = call?.floorState === "queued";
@@ -153,12 +171,14 @@ export class Bearer {
     if (isKeepAlive(received)) return;
     const start = rtpHeaderLength(received);
     if (typeof start === "string") return this.host.drop(start);
-    const datagram = this.parts.protection?.unprotect(received) ?? received;
+    const { call } = this;
+    const datagram = call && this.host.unwrap(call, received);
+    if (!datagram) return;
     // These two are authentic, and so they show that the bearer works.
     if (datagram === "own" || datagram === "replayed") return void this.admitsSpeech(received, true);
     if (typeof datagram === "string") return this.host.drop(datagram);
     this.wasPause = datagram.length - start <= LONGEST_PAUSE_PAYLOAD;
-    if (this.admitsSpeech(datagram, true) && this.call) this.host.deliver(this.call, "speech", datagram);
+    if (this.admitsSpeech(datagram, true)) this.host.deliver(call, "speech", datagram);
   }
 
   private act(event: MachineEvent, cause: MachineInput): void {

@@ -2,9 +2,9 @@
 
 import type { CallsCore } from "../../core/calls/calls-core.js";
 import { InputError } from "../../core/errors.js";
-import type { Protection } from "../../media/srtp/protection.js";
 import type { Traffic } from "../../net/link.js";
 import type { Call } from "../channels/call.js";
+import type { ChannelKeys, Occasion } from "../channels/keys.js";
 import type { Clock } from "../clock.js";
 import { type ChannelSetup, checkAmbientSetup } from "../settings/channel-setup.js";
 import { Bearer, type BearerHost } from "./bearer.js";
@@ -16,7 +16,7 @@ export interface LteParts {
   calls: CallsCore;
   /** Its actions run as inputs to the handset. */
   clock: Clock;
-  protection?: Protection;
+  keys: ChannelKeys;
 }
 
 export class Lte {
@@ -45,6 +45,10 @@ export class Lte {
   /** As the user sees it. */
   get showsNoCall(): boolean {
     return this.awaitsCall || this.session?.isHidden === true;
+  }
+
+  get occasion(): Occasion {
+    return { awaitsCall: this.showsNoCall, groupId: this.session?.groupId, isPrivate: this.session?.isPrivate };
   }
 
   start(): void {

@@ -23,6 +23,8 @@ export interface SessionHost {
   follow(call: Call, event: CallEvent): void;
 }
 
+const PRIVATE_SESSION = 1;
+
 /** A call that was taken though it cannot work would be a silent one. */
 function refusalOf({
   pckMessage,
@@ -40,6 +42,8 @@ function refusalOf({
 export class Session {
   /** Of the call in progress, if it is known. */
   groupId: string | undefined;
+  /** Of the call in progress, if its Connect says so. */
+  isPrivate: boolean | undefined;
   /** Why no call can arrive. */
   fault: string | undefined;
   /** The call in progress listens to this radio, and its user is told nothing of it. */
@@ -134,6 +138,7 @@ export class Session {
 
   private enterCall(details: CallDetails): void {
     this.fault = undefined;
+    if (details.sessionType) this.isPrivate = details.sessionType === PRIVATE_SESSION;
     if (this.isHidden) return;
     this.isHidden =
       !this.call.hasJoined && details.sessionId !== undefined && details.sessionId === this.ambientSessionId;
@@ -149,6 +154,7 @@ export class Session {
   private leaveCall(reasonCause: number | undefined): void {
     const { call, host, isHidden } = this;
     this.isHidden = false;
+    this.isPrivate = undefined;
     if (isHidden) return call.leave(false);
     const cause = DenyCause.NoCall;
     // The user may be in the middle of a sentence.

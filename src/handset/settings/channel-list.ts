@@ -88,7 +88,7 @@ function refuseRecordingOverSource({ microphone, speaker }: HandsetSettings): vo
 }
 
 /** Without `channels`, the top level is one channel, which has no name. */
-export async function setUpChannels(settings: HandsetSettings): Promise<ChannelSetup[]> {
+export async function setUpChannels(settings: HandsetSettings & { hasGivenKeys?: boolean }): Promise<ChannelSetup[]> {
   refuseRecordingOverSource(settings);
   const { channels, channel, buttons } = settings;
   const setups = channels ? await setUpList(channels, settings) : [obey(await setUpChannel(settings), settings, {})];

@@ -14,7 +14,19 @@ import { type Negotiated, type NegotiatedAudio, type NegotiatedFloor, readSdp } 
 import { MODES, type Mode, type ModeChoice } from "../events.js";
 import type { ChannelSettings } from "./channel.js";
 
-export type OwnSettings = ChannelSettings & CheckedRadioConfig & { name?: string; scanPriority?: number };
+export type OwnSettings = ChannelSettings &
+  CheckedRadioConfig & {
+    name?: string;
+    scanPriority?: number;
+    /** A program has given keys, so no key file is needed. */
+    hasGivenKeys?: boolean;
+  };
+
+/** What decides which keys a channel uses. */
+export interface Keying extends Pick<OwnSettings, "userId" | "groupId" | "protectMedia" | "protectFloorControl"> {
+  isPrivate: boolean;
+  isOriginator: boolean;
+}
 
 /** Which way speech may go, seen from this radio. */
 interface Direction {
@@ -35,6 +47,7 @@ export interface ChannelSetup extends Pick<
   | "bearer"
 > {
   scanPriority: number;
+  keying: Keying;
   /** The mode to start in. */
   mode: ModeChoice;
   links: Partial<Record<Mode, LinkOptions>>;
@@ -86,7 +99,12 @@ function directionOf({ address, send, receive }: NegotiatedAudio): Direction {
 function followSdp(setup: ChannelSetup, places: Places, { audio, floor }: Negotiated, settings: OwnSettings): void {
   if (!audio) throw new InputError('there is no live "m=audio" line');
   if (!floor) throw new InputError('there is no live "m=application PORT udp MCPTT" line, and so no floor control');
-  if (audio.secure && !settings.keyFile) throw new InputError('it asks for SRTP, so the radio needs "keyFile"');
+  if (audio.secure) {
+    if (!settings.keyFile && !settings.hasGivenKeys)
+      throw new InputError('it asks for SRTP, so the radio needs "keyFile"');
+    if (settings.protectMedia === false) throw new InputError('it asks for SRTP, but "protectMedia" is false');
+    setup.keying.protectMedia = true;
+  }
   const role = isMulticast(audio.address) ? "group" : "server";
   if (isMulticast(floor.address) !== (role === "group")) throw new InputError("only one of its lines is multicast");
   if (places[role]) throw new InputError(`it names a ${role}, and so does "${role}"; leave one out`);
@@ -144,6 +162,24 @@ function applyLte(setup: ChannelSetup, { preEstablished, groupId, bearer, name }
   Object.assign(setup, { preEstablished, groupId, bearer });
 }
 
+export function keyingOf({
+  userId,
+  groupId,
+  protectMedia,
+  protectFloorControl,
+  callKind,
+  originator,
+}: OwnSettings): Keying {
+  return {
+    userId,
+    groupId,
+    protectMedia,
+    protectFloorControl,
+    isPrivate: callKind === "private",
+    isOriginator: originator,
+  };
+}
+
 /** The mode is left to the caller to choose, if it is not the natural one. */
 export async function setUpChannel(settings: OwnSettings): Promise<ChannelSetup> {
   const { name, scanPriority = 0, originator, keepAliveMs, serverCheckMs, keyFile, playoutDelayMs } = settings;
@@ -157,6 +193,7 @@ export async function setUpChannel(settings: OwnSettings): Promise<ChannelSetup>
   };
   const setup: ChannelSetup = {
     ...{ name, scanPriority, originator, keepAliveMs, serverCheckMs, keyFile, playoutDelayMs },
+    keying: keyingOf(settings),
     mode: "off-network",
     links: {},
     directions: { "off-network": BOTH_WAYS, "on-network": BOTH_WAYS },

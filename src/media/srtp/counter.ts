@@ -1,14 +1,30 @@
 import { randomInt } from "node:crypto";
 import { closeSync, fsyncSync, mkdirSync, openSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { homedir } from "node:os";
 import { join } from "node:path";
 import { InputError } from "../../core/errors.js";
 import { systemFault } from "../../input/files.js";
 
 /** An SRTCP index has 31 bits. */
 const LIMIT = 2 ** 31;
-/** Blocks start small, so that a crash loop wastes little, and grow, so that a busy server seldom waits for the disk. */
-const FIRST_BLOCK = 16;
-const LARGEST_BLOCK = 65_536;
+
+export interface CounterPlan {
+  /** Blocks start small, so that a crash loop wastes little, and grow, so that a busy server seldom waits for the disk. */
+  firstBlock: number;
+  largestBlock: number;
+  /** The first number in an empty folder. */
+  start(): number;
+  /** A run that would start above this number is refused. */
+  latestStart?: { number: number; refusal: string };
+}
+
+/** A random first start keeps machines apart even when they share an SSRC. */
+export const USUAL_PLAN: CounterPlan = { firstBlock: 16, largestBlock: 65_536, start: () => randomInt(1, LIMIT / 2) };
+
+export function defaultStateFolder(): string {
+  const { STATE_DIRECTORY: fromSystemd, XDG_STATE_HOME: stateHome } = process.env;
+  return fromSystemd?.split(":")[0] || join(stateHome || join(homedir(), ".local", "state"), "mcptt-floor");
+}
 
 interface Block {
   from: number;
@@ -33,11 +49,13 @@ function sync(folder: string): void {
  */
 export class NonceCounter {
   readonly #folder: string;
+  readonly #plan: CounterPlan;
   readonly #blocks: Block[] = [];
   #next = 0;
   #end = 0;
 
-  constructor(folder: string) {
+  constructor(folder: string, plan: CounterPlan = USUAL_PLAN) {
+    this.#plan = plan;
     this.#folder = folder;
     this.#reserve();
   }
@@ -53,7 +71,7 @@ export class NonceCounter {
   }
 
   #reserve(): void {
-    const size = Math.min(LARGEST_BLOCK, FIRST_BLOCK * 4 ** this.#blocks.length);
+    const size = Math.min(this.#plan.largestBlock, this.#plan.firstBlock * 4 ** this.#blocks.length);
     let block: Block | undefined;
     try {
       while (!block) block = this.#claim(size);
@@ -68,8 +86,10 @@ export class NonceCounter {
   /** Returns nothing if another process got in the way. */
   #claim(size: number): Block | undefined {
     mkdirSync(this.#folder, { recursive: true, mode: 0o700 });
-    // A random first start keeps machines apart even when they share an SSRC.
-    const known = Math.max(this.#end, ...this.#marks()) || randomInt(1, LIMIT / 2);
+    const known = Math.max(this.#end, ...this.#marks()) || this.#plan.start();
+    const { latestStart } = this.#plan;
+    if (latestStart && this.#blocks.length === 0 && known > latestStart.number)
+      throw new InputError(latestStart.refusal);
     const to = known + size;
     if (to > LIMIT) throw new InputError("this key has protected as many packets as it safely can; make a new one");
     try {

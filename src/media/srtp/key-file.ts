@@ -1,9 +1,9 @@
+// The first format of a key file: one SRTP master key.
+
 import { type KeyObject, createSecretKey } from "node:crypto";
 import { InputError, within } from "../../core/errors.js";
-import { fileName, readWhole } from "../../input/files.js";
-import { LINE_BREAK, decodeText } from "../../input/text.js";
+import { LINE_BREAK } from "../../input/text.js";
 
-const LARGEST_FILE = 4096;
 const KEY_BYTES = 16;
 const SALT_BYTES = 12;
 const SIZES = { key: [KEY_BYTES], salt: [SALT_BYTES], mki: [4, 8] };
@@ -55,13 +55,4 @@ export function parseKeyFile(source: string): MasterKey {
   const { key, salt, mki = [] } = parts;
   if (!key || !salt) throw new InputError(`the ${key ? "salt" : "key"} is missing`);
   return { key: createSecretKey(key), salt: createSecretKey(salt), mki: Uint8Array.from(mki) };
-}
-
-export async function readKeyFile(path: string): Promise<MasterKey> {
-  // "No such file" would put it in the log.
-  if (LOOKS_LIKE_A_KEY.test(path)) throw new InputError("the key file's name looks like a key; give a file's path");
-  const bytes = await readWhole(path, LARGEST_FILE);
-  const source = decodeText(bytes, fileName(path));
-  bytes.fill(0);
-  return within(fileName(path), () => parseKeyFile(source));
 }

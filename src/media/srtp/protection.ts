@@ -1,16 +1,17 @@
 //   SRTP    | RTP header      | payload, encrypted  | tag | MKI | rollover counter |   RFC 7714 clause 8, RFC 4771 mode 3
 //   SRTCP   | first 8 bytes   | the rest, encrypted | tag | E:1 index:31 | MKI     |   RFC 7714 clause 9
-import { homedir } from "node:os";
 import { join } from "node:path";
 import { isRtcp, rtpHeaderLength, sequenceDistance, viewOf } from "../rtp.js";
 import { Cipher, TAG_BYTES, fingerprint } from "./cipher.js";
-import { NonceCounter } from "./counter.js";
-import { type MasterKey, readKeyFile } from "./key-file.js";
+import { defaultStateFolder } from "./counter.js";
+import type { MasterKey } from "./key-file.js";
+import { type End, Numbering, SEQUENCES } from "./numbering.js";
 import { Senders } from "./replay.js";
 
 const RTCP_HEADER_BYTES = 8;
 const ENCRYPTED = 2 ** 31;
-const SEQUENCES = 2 ** 16;
+/** How many wraps a talker who carries no rollover counter may be ahead of a late listener: over 5 hours of speech. */
+const ROLLOVERS_SEARCHED = 16;
 
 /** "own" is a packet that this very process sent: multicast's echo, or somebody's. */
 export type Rejection = "malformed" | "unprotected" | "wrong-mki" | "forged" | "replayed" | "own";
@@ -20,21 +21,28 @@ export interface ProtectionOptions {
   stateFolder?: string;
   /** How many SSRCs have a replay window. 8192 unless given. */
   maxSenders?: number;
+  /** Makes the numbering that lives in this folder. Without it, the usual one is made and prepared at once. */
+  numbering?(folder: string): Numbering;
+  /** The MKI's short form, which is accepted too. */
+  shortMki?: Uint8Array;
+  /** Whether this many more decryptions may be spent on finding a talker's rollover counter. By default not. */
+  maySearch?(tries: number): boolean;
 }
 
-function defaultStateFolder(): string {
-  const { STATE_DIRECTORY: fromSystemd, XDG_STATE_HOME: stateHome } = process.env;
-  return fromSystemd?.split(":")[0] || join(stateHome || join(homedir(), ".local", "state"), "mcptt-floor");
+/** Where a packet's tag ends, and what its index is, if its trailer is read in one way. */
+interface Reading {
+  end: number;
+  index: number;
 }
 
-function word(value: number): Buffer {
+export function word(value: number): Buffer {
   const bytes = Buffer.alloc(4);
   bytes.writeUInt32BE(value);
   return bytes;
 }
 
 /** Whether the length fields of RTCP packets span the whole datagram, leaving no room for a tag. */
-function isPlainRtcp(datagram: Uint8Array): boolean {
+export function isPlainRtcp(datagram: Uint8Array): boolean {
   let at = 0;
   while (at + 4 <= datagram.length && isRtcp(datagram.subarray(at))) at += 4 + 4 * viewOf(datagram).getUint16(at + 2);
   return at === datagram.length;
@@ -49,19 +57,25 @@ export class Protection {
   readonly #rtp: Cipher;
   readonly #rtcp: Cipher;
   readonly #mki: Buffer;
-  readonly #counter: NonceCounter;
+  readonly #acceptedMkis: Buffer[];
+  readonly #numbering: Numbering;
   readonly #senders: Senders;
-  #rollover = 0;
-  #lastSequence = Infinity;
+  readonly #maySearch: ProtectionOptions["maySearch"];
 
-  constructor(master: MasterKey, { stateFolder = defaultStateFolder(), maxSenders = 8192 }: ProtectionOptions = {}) {
+  constructor(master: MasterKey, options: ProtectionOptions = {}) {
+    const { stateFolder = defaultStateFolder(), maxSenders = 8192, numbering, shortMki } = options;
+    const name = fingerprint(master);
+    const folder = join(stateFolder, `counter-${name}`);
     this.#rtp = new Cipher(master, "rtp");
     this.#rtcp = new Cipher(master, "rtcp");
     this.#mki = Buffer.from(master.mki);
-    this.#counter = new NonceCounter(join(stateFolder, `counter-${fingerprint(master)}`));
+    this.#acceptedMkis = shortMki ? [this.#mki, Buffer.from(shortMki)] : [this.#mki];
+    this.#numbering = numbering?.(folder) ?? new Numbering(folder);
+    if (!numbering) this.prepare();
     this.#senders = new Senders(maxSenders);
+    this.#maySearch = options.maySearch;
     const mki = this.#mki.length > 0 ? `, MKI ${this.#mki.toString("hex")}` : "";
-    this.description = `SRTP AEAD_AES_128_GCM, key fingerprint ${fingerprint(master)}${mki}`;
+    this.description = `SRTP AEAD_AES_128_GCM, key fingerprint ${name}${mki}`;
   }
 
   /** How many SSRCs are remembered. */
@@ -69,9 +83,14 @@ export class Protection {
     return this.#senders.size;
   }
 
+  /** Throws an InputError if nothing could be protected; with an SSRC, if no speech could be under it. */
+  prepare(ssrc?: number): void {
+    this.#numbering.prepare(ssrc);
+  }
+
   /** Protects RTP or floor control. To relay another's RTP, `unprotect` it as a check and send on the original. */
-  protect(datagram: Uint8Array): Uint8Array {
-    return isRtcp(datagram) ? this.#protectRtcp(datagram) : this.#protectRtp(datagram);
+  protect(datagram: Uint8Array, end?: End): Uint8Array {
+    return isRtcp(datagram) ? this.#protectRtcp(datagram, end) : this.#protectRtp(datagram);
   }
 
   /** The plain datagram, or why it must be dropped. `datagram` is left as it is. */
@@ -84,20 +103,19 @@ export class Protection {
   #protectRtp(datagram: Uint8Array): Uint8Array {
     const start = rtpHeaderLength(datagram);
     if (typeof start === "string") throw new RangeError(`cannot protect this datagram: ${start}`);
-    const sequence = viewOf(datagram).getUint16(2);
     const ssrc = viewOf(datagram).getUint32(8);
-    // Not only at the wrap: whatever sequence numbers we are given, the index only rises.
-    if (sequence <= this.#lastSequence) this.#rollover = this.#counter.next();
-    this.#lastSequence = sequence;
+    const index = this.#numbering.nextForSpeech(ssrc, viewOf(datagram).getUint16(2));
     this.#senders.touch(ssrc).ours = true;
-    const header = datagram.subarray(0, start);
-    const sealed = this.#rtp.seal(ssrc, this.#rollover * SEQUENCES + sequence, header, datagram.subarray(start));
-    return Buffer.concat([header, sealed, this.#mki, word(this.#rollover)]);
+    const header = Buffer.from(datagram.subarray(0, start));
+    header.writeUInt16BE(index % SEQUENCES, 2);
+    const sealed = this.#rtp.seal(ssrc, index, header, datagram.subarray(start));
+    const rollover = this.#numbering.carriesRollover ? [word(Math.floor(index / SEQUENCES))] : [];
+    return Buffer.concat([header, sealed, this.#mki, ...rollover]);
   }
 
-  #protectRtcp(datagram: Uint8Array): Uint8Array {
+  #protectRtcp(datagram: Uint8Array, end?: End): Uint8Array {
     const ssrc = viewOf(datagram).getUint32(4);
-    const index = this.#counter.next();
+    const index = this.#numbering.nextForFloor(end);
     this.#senders.touch(ssrc).ours = true;
     const header = datagram.subarray(0, RTCP_HEADER_BYTES);
     const trailer = word(ENCRYPTED + index);
@@ -108,32 +126,42 @@ export class Protection {
   #unprotectRtp(datagram: Uint8Array): Uint8Array | Rejection {
     const start = rtpHeaderLength(datagram);
     if (typeof start === "string") return "malformed";
-    if (datagram.length < start + TAG_BYTES + this.#mki.length) return "unprotected";
+    if (datagram.length < start + TAG_BYTES + this.#shortestMki) return "unprotected";
+    const ssrc = viewOf(datagram).getUint32(8);
+    const header = datagram.subarray(0, start);
+    let refusal: Rejection = "wrong-mki";
+    for (const { end, index } of this.#readingsOf(datagram, ssrc)) {
+      const payload =
+        index >= 0 && index < 2 ** 48 && this.#rtp.open(ssrc, index, header, datagram.subarray(start, end));
+      if (payload) return this.#admit(ssrc, "rtp", index) ?? Buffer.concat([header, payload]);
+      refusal = "forged";
+    }
+    return refusal;
+  }
+
+  /** A sender may carry the rollover counter in some packets or in none. RFC 3711 clause 3.3.1 then guesses it. */
+  *#readingsOf(datagram: Uint8Array, ssrc: number): Generator<Reading> {
     const view = viewOf(datagram);
     const sequence = view.getUint16(2);
-    const ssrc = view.getUint32(8);
-    const header = datagram.subarray(0, start);
-
-    // Other equipment may carry the rollover counter in some packets or in none. RFC 3711 clause 3.3.1 then guesses it.
+    const carried = view.getUint32(datagram.length - 4) * SEQUENCES + sequence;
+    for (const end of this.#mkiStarts(datagram, datagram.length - 4)) yield { end, index: carried };
     const highest = this.#senders.find(ssrc)?.rtp.highest ?? sequence;
-    const readings = [
-      { end: datagram.length - 4, index: view.getUint32(datagram.length - 4) * SEQUENCES + sequence },
-      { end: datagram.length, index: highest + sequenceDistance(highest % SEQUENCES, sequence) },
-    ].filter(({ end }) => this.#hasMkiBefore(datagram, end));
-    for (const { end, index } of readings) {
-      const sealed = datagram.subarray(start, end - this.#mki.length);
-      const payload = index >= 0 && index < 2 ** 48 && this.#rtp.open(ssrc, index, header, sealed);
-      if (payload) return this.#admit(ssrc, "rtp", index) ?? Buffer.concat([header, payload]);
+    for (const end of this.#mkiStarts(datagram, datagram.length)) {
+      yield { end, index: highest + sequenceDistance(highest % SEQUENCES, sequence) };
+      if (!this.#maySearch?.(ROLLOVERS_SEARCHED)) continue;
+      const first = Math.floor(highest / SEQUENCES);
+      for (let ahead = 0; ahead < ROLLOVERS_SEARCHED; ahead++)
+        yield { end, index: (first + ahead) * SEQUENCES + sequence };
     }
-    return readings.length > 0 ? "forged" : "wrong-mki";
   }
 
   #unprotectRtcp(datagram: Uint8Array): Uint8Array | Rejection {
     if (datagram.length < RTCP_HEADER_BYTES) return "malformed";
     const refuse = (cause: Rejection): Rejection => (isPlainRtcp(datagram) ? "unprotected" : cause);
-    const trailerAt = datagram.length - this.#mki.length - 4;
+    const [mkiAt] = this.#mkiStarts(datagram, datagram.length);
+    const trailerAt = (mkiAt ?? datagram.length - this.#shortestMki) - 4;
     if (trailerAt < RTCP_HEADER_BYTES + TAG_BYTES) return "unprotected";
-    if (!this.#hasMkiBefore(datagram, datagram.length)) return refuse("wrong-mki");
+    if (mkiAt === undefined) return refuse("wrong-mki");
     const ssrc = viewOf(datagram).getUint32(4);
     const index = viewOf(datagram).getUint32(trailerAt) - ENCRYPTED;
     if (index < 0) return "unprotected";
@@ -145,19 +173,23 @@ export class Protection {
     return this.#admit(ssrc, "rtcp", index) ?? Buffer.concat([header, body]);
   }
 
-  #hasMkiBefore(datagram: Uint8Array, end: number): boolean {
-    return this.#mki.equals(datagram.subarray(end - this.#mki.length, end));
+  get #shortestMki(): number {
+    return (this.#acceptedMkis.at(-1) ?? this.#mki).length;
+  }
+
+  /** Where each of our MKIs starts that ends at `end`. */
+  #mkiStarts(datagram: Uint8Array, end: number): number[] {
+    return this.#acceptedMkis.flatMap((mki) =>
+      mki.equals(datagram.subarray(end - mki.length, end)) ? end - mki.length : [],
+    );
   }
 
   /** Only an authentic packet gets here, so a forgery never takes memory or moves a window. */
   #admit(ssrc: number, protocol: "rtp" | "rtcp", index: number): Rejection | undefined {
     const sender = this.#senders.touch(ssrc);
-    if (sender.ours && this.#counter.gave(protocol === "rtp" ? Math.floor(index / SEQUENCES) : index)) return "own";
+    const numbering = this.#numbering;
+    if (sender.ours && (protocol === "rtp" ? numbering.gaveForSpeech(ssrc, index) : numbering.gaveForFloor(index)))
+      return "own";
     return sender[protocol].accept(index) ? undefined : "replayed";
   }
-}
-
-/** Reads the key, and makes sure that the packet counter can be kept. */
-export async function openProtection(keyFile: string, options?: ProtectionOptions): Promise<Protection> {
-  return new Protection(await readKeyFile(keyFile), options);
 }

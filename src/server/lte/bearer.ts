@@ -13,6 +13,7 @@ import type { Peer } from "../../core/server-inputs.js";
 import { endpoint } from "../../net/address.js";
 import { subchannelOptions } from "../../net/bearer-link.js";
 import type { Link } from "../../net/link.js";
+import type { BearerUse } from "../keys.js";
 import type { Leg } from "../leg.js";
 import type { BearerStart } from "./commands.js";
 import type { Station } from "./station.js";
@@ -31,8 +32,14 @@ const keyOf = (datagram: Uint8Array): string => `${datagram[0]} ${Buffer.from(da
 /** The machine cannot tell its copies from new messages, and so is given one. */
 const isUnnumbered = (datagram: Uint8Array): boolean => typeIn(datagram[0]) === MessageType.ReleaseMultiTalker;
 
+function useOf({ control }: Station, { call, groupId }: BearerStart): BearerUse {
+  return { ...control.calls.get(call)?.protecting, names: [groupId, call] };
+}
+
 /** Rejects with an InputError that says why nothing can be sent there. */
 export async function openLinks(station: Station, setup: BearerStart): Promise<Links> {
+  const keyFault = station.exchange.keys.bearerFault(useOf(station, setup));
+  if (keyFault) throw new InputError(`call "${setup.call}" stays on unicast: ${keyFault}`);
   const deaf = { datagram: ignore, stranger: ignore, changed: ignore, refused: ignore, warn: station.warnRarely };
   const opened: Link[] = [];
   try {
@@ -54,6 +61,7 @@ export class Bearer {
   isEnding = false;
   private readonly machine: LiveMachine;
   private readonly map: MachineInput;
+  private readonly use: BearerUse;
   private listeners = 0;
   private hasFault = false;
   private cancelCheck: () => void = ignore;
@@ -68,6 +76,7 @@ export class Bearer {
   ) {
     const { groupId, tmgi, audioLine, floorLine = 2, timers, counters, standard } = setup;
     const { host: address, port: mediaPort, floorPort } = endpoint()(setup.subchannel, "subchannel");
+    this.use = useOf(station, setup);
     const floor = floorPort === mediaPort ? {} : { floorPort, floorLine };
     this.map = { in: "map", groupId, tmgi, address, mediaPort, audioLine, ...floor };
     const machine = station.core.createMachine({
@@ -158,7 +167,8 @@ export class Bearer {
   }
 
   private works(): boolean {
-    const fault = this.links.general.fault ?? this.links.subchannel.fault;
+    const fault =
+      this.links.general.fault ?? this.links.subchannel.fault ?? this.station.exchange.keys.bearerFault(this.use);
     if (fault && !this.hasFault) this.station.warnRarely(`call "${this.setup.call}" is on unicast: ${fault}`);
     this.hasFault = fault !== undefined;
     return !this.hasFault;
@@ -217,7 +227,7 @@ export class Bearer {
   /** A message that cannot be protected, as on a full disk, is lost. */
   private send(link: Link, datagram: Uint8Array): void {
     try {
-      link.send("floor", this.station.protection?.protect(datagram) ?? datagram);
+      link.send("floor", this.station.exchange.keys.protectOnBearer(datagram, this.use));
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       this.station.warnRarely(error.message);

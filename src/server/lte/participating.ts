@@ -103,6 +103,7 @@ export class Participating {
       legs: new Map(),
       dialogues: new Map(),
       standings: new Map(),
+      protecting: this.station.exchange.keys.settle({}),
       chat: true,
       isBroadcast: false,
       isAmbient: false,

@@ -89,6 +89,12 @@ export class Session {
     const call = this.station.control.calls.get(name);
     if (!call) throw new InputError(`there is no call "${name}"`);
     if (call.legs.has(this.leg.peer)) throw new InputError(`call "${name}" has a member ${this.leg.peer} already`);
+    // The leg keeps the protection that it was set up with.
+    const { protectMedia, protectFloorControl } = call.protecting;
+    const { protectsFloor, mayChangeSpeech } = this.leg.guard;
+    if ((protectFloorControl && !protectsFloor) || (protectMedia && mayChangeSpeech)) {
+      throw new InputError(`call "${name}" is protected, and sessions are not; protect the server at the top level`);
+    }
     return call;
   }
 

@@ -3,7 +3,6 @@
 import type { CallsCore } from "../../core/calls/calls-core.js";
 import type { MachineClock } from "../../core/calls/live-machine.js";
 import type { Peer } from "../../core/server-inputs.js";
-import type { Protection } from "../../media/srtp/protection.js";
 import type { OpenLink } from "../../net/link.js";
 import type { CallControl } from "../control.js";
 import type { Exchange } from "../exchange.js";
@@ -23,7 +22,6 @@ export interface Station {
   readonly control: CallControl;
   readonly ssrc: number;
   readonly dscp: number;
-  readonly protection: Protection | undefined;
   readonly openLink: OpenLink;
   /** Protects it too. */
   sendFloor(datagram: Uint8Array, to: Leg): void;

@@ -1,5 +1,6 @@
-import { parseKeyFile } from "../../../src/media/srtp/key-file.js";
-import { Protection } from "../../../src/media/srtp/protection.js";
+import { readKeys } from "../../../src/media/keys/file.js";
+import { type MasterKey, parseKeyFile } from "../../../src/media/srtp/key-file.js";
+import { Protection, type ProtectionOptions } from "../../../src/media/srtp/protection.js";
 import { writeRtp } from "../../../src/media/rtp.js";
 import { scratchFolder } from "../../support/cli.js";
 
@@ -31,4 +32,9 @@ export function floorPacket(ssrc = 7) {
   packet.writeUInt32BE(ssrc, 4);
   packet.write("sip:engine-1@fire.test", 18);
   return packet;
+}
+
+/** A process that has read a key file of the first format. */
+export async function openProtection(keyFile: string, options?: ProtectionOptions) {
+  return new Protection((await readKeys(keyFile)) as MasterKey, options);
 }
