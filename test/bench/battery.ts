@@ -1,8 +1,11 @@
 // How often the built `mcptt radio` wakes while nobody talks, as Linux counts it over all of its threads.
 
-import { spawn } from "node:child_process";
+import { execFileSync, spawn } from "node:child_process";
+import { createSocket } from "node:dgram";
 import { once } from "node:events";
-import { readFileSync, readdirSync } from "node:fs";
+import { mkdtempSync, readFileSync, readdirSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { freePorts } from "../../src/net/free-ports.js";
 import { startServer } from "../../src/server/server.js";
@@ -20,9 +23,12 @@ function sleepsOf(pid: number) {
 }
 
 /** The radio has taken a turn first, so that all that it uses has been awake. */
-async function wakeUps(name: string, flags: string[]): Promise<Figure> {
+async function wakeUps(name: string, flags: string[], env = process.env): Promise<Figure> {
   const common = ["radio", "--user-id=sip:engine-1@fire.example", "--microphone=none", "--speaker=none"];
-  const radio = spawn(process.execPath, ["build/cli.js", ...common, ...flags], { stdio: ["pipe", "pipe", "inherit"] });
+  const radio = spawn(process.execPath, ["build/cli.js", ...common, ...flags], {
+    stdio: ["pipe", "pipe", "inherit"],
+    env,
+  });
   let printed = "";
   radio.stdout.on("data", (text) => (printed += text));
   try {
@@ -50,9 +56,18 @@ export async function measure(): Promise<Figure[]> {
   }));
   const server = await startServer({ listen: `127.0.0.1:${port}`, calls: [{ call: "fireground", members }] });
   const channels = others.map((listen, index) => ({ name: `crew-${index}`, listen, peers: [peer] }));
+  // A peer whose port is closed would count as lost.
+  const silentPeer = createSocket("udp4").bind(Number(`${peer}`.split(":").at(-1)), "127.0.0.1");
+  const folder = mkdtempSync(join(tmpdir(), "mcptt-"));
+  const keyFile = join(folder, "group.keys");
   try {
+    execFileSync(process.execPath, ["build/cli.js", "key", "new", "gmk", keyFile]);
     return await Promise.all([
       wakeUps("idle, on one channel", [`--peer=${peer}`]),
+      wakeUps("idle, following a key file", [`--peer=${peer}`, `--key-file=${keyFile}`], {
+        ...process.env,
+        STATE_DIRECTORY: folder,
+      }),
       wakeUps(`idle, scanning ${CHANNELS} channels`, [`--set=channels=${JSON.stringify(channels)}`]),
       wakeUps("idle, checking its server in the automatic mode", [
         ...["--mode=auto", "--ssrc=1", `--listen=${own}`],
@@ -61,5 +76,7 @@ export async function measure(): Promise<Figure[]> {
     ]);
   } finally {
     server.close();
+    silentPeer.close();
+    rmSync(folder, { recursive: true });
   }
 }

@@ -7,6 +7,7 @@ const BENCHMARKS: Record<string, () => Promise<Benchmark>> = {
   view: () => import("./view.js"),
   codec: () => import("./codec.js"),
   server: () => import("./server.js"),
+  keys: () => import("./keys.js"),
   "cortex-m3": () => import("./cortex-m3.js"),
   battery: () => import("./battery.js"),
   "sound-card": () => import("./sound-card.js"),

@@ -1,8 +1,6 @@
 // Real processes on one Ethernet. The test stands in for SIP: it carries each handset's reports to the server.
 
 import { spawn } from "node:child_process";
-import { randomBytes } from "node:crypto";
-import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -11,6 +9,7 @@ import { joinSounds } from "../../src/media/pcm.js";
 import { speak } from "../../src/media/voices.js";
 import { readWavFile } from "../../src/media/wav-reader.js";
 import { ethernet, namespaceNeeds } from "../handset/support/namespaces.js";
+import { key as testKey, save } from "../keys/support.js";
 import { findSpeech, msOf } from "../support/audio.js";
 import { cliPath, mcptt, scratchFolder } from "../support/cli.js";
 import { describeWith, tool } from "../support/needs.js";
@@ -46,12 +45,17 @@ async function scene(family: 4 | 6, isKeyed: boolean, said: Int16Array) {
   const { host, general, subchannel } = FAMILIES[family];
   const folder = scratchFolder();
   const file = (name: string) => join(folder, name);
-  writeFileSync(file("key"), randomBytes(28).toString("hex"));
-  const key = isKeyed ? [`--key-file=${file("key")}`] : [];
+  const cskOf = (ssrc: number) => testKey("csk", ssrc, { user: `sip:unit-${ssrc}@example` });
+  const keyFlags = (name: string, keys) =>
+    isKeyed ? [`--key-file=${save(file(`${name}.keys`), [...keys, testKey("musik"), testKey("mscck")])}`] : [];
   const hosts = await ethernet(4);
-  const server = await serverProcess(hosts[0].through, [`--listen=${host(1)}:5004`, ...key], {
-    STATE_DIRECTORY: file("server"),
-  });
+  const server = await serverProcess(
+    hosts[0].through,
+    [`--listen=${host(1)}:5004`, ...keyFlags("server", [2, 3, 4].map(cskOf))],
+    {
+      STATE_DIRECTORY: file("server"),
+    },
+  );
   await server.command({ in: "call-start", call, timers: { T1: 20_000 } });
   const sip = { carriesReports: true };
 
@@ -60,7 +64,8 @@ async function scene(family: 4 | 6, isKeyed: boolean, said: Int16Array) {
     const session = `unit-${ssrc}`;
     await server.command({ in: "session-start", session, ssrc, userId: `sip:${session}@example`, address });
     const common = [
-      ...["--pre-established", `--server=${host(1)}:5004`, `--listen=${address}`, `--ssrc=${ssrc}`, ...key],
+      ...["--pre-established", `--server=${host(1)}:5004`, `--listen=${address}`, `--ssrc=${ssrc}`],
+      ...keyFlags(session, [testKey("gmk"), cskOf(ssrc)]),
       ...["--set=playoutDelayMs=400", "--set=tones=false", "--codec=opus", `--capture=${file(`${ssrc}.pcap`)}`],
     ];
     const env = { STATE_DIRECTORY: file(session) };

@@ -6,6 +6,7 @@ import { loadCallsCore, loadRadioCore } from "../../src/index.js";
 import { isRtcp } from "../../src/media/rtp.js";
 import { LOOPBACK, formatAddress } from "../../src/net/address.js";
 import { openChannel } from "../../src/net/channel.js";
+import { fileOf, holder, key, save, useScratchState } from "../keys/support.js";
 import { eventually, openClient, runServer } from "../server/udp.js";
 
 const air = vi.hoisted(() => ({ sent: [] as Uint8Array[], open: 0, fault: undefined as string | undefined }));
@@ -217,6 +218,42 @@ describe("the server's bearers", () => {
       ["Floor Taken", "Floor Release Multi Talker"],
       ["Idle", "Taken"],
     ]);
+  });
+
+  it.each([
+    ["one master key", "ab".repeat(28), undefined],
+    ["an MSCCK and a MuSiK", [key("csk"), key("mscck"), key("musik")], [key("csk"), key("mscck")]],
+  ])("protect their messages with %s", async (_, keys, later) => {
+    useScratchState();
+    Object.assign(air, { sent: [], fault: undefined });
+    const keyFile = fileOf(keys);
+    const holders = await Promise.all([1, 2].map(() => holder("", fileOf(keys))));
+    const clients = await Promise.all(
+      holders.map((own, at) => openClient(at + 1, { protect: own.seal, unprotect: own.open } as never)),
+    );
+    const server = await runServer({ keyFile, calls: [{ call, members: clients.map(({ member }) => member) }] });
+    await server.command({ in: "listening", call, ssrc: 2, to: "general" });
+    await server.command({ ...bearer, timers: { T15: 600_000, T16: 600_000, T17: 5 } });
+    clients[0].send(server.listen, "Floor Request");
+    await eventually(() => expect(clients[1].types().at(-1)).toBe("Taken"));
+    await server.command({ in: "listening", call, ssrc: 2, to: "call" });
+    clients[0].send(server.listen, "Floor Release");
+    await eventually(() => expect(clients[0].types().at(-1)).toBe("Idle"));
+    const read = air.sent.flatMap((sent) => typesIn(holders[1].unprotectOnBearer(sent) as Uint8Array));
+    expect([
+      read[0],
+      read.at(-1),
+      Buffer.concat(air.sent)
+        .toString("latin1")
+        .match(/MCMC|MCPT/),
+    ]).toEqual(["Map Group To Bearer", "Floor Idle", null]);
+    if (!later) return;
+
+    // Without its MuSiK, the call goes by unicast.
+    save(keyFile, later);
+    await server.command({ in: "status", call });
+    clients[0].send(server.listen, "Floor Request");
+    await eventually(() => expect(clients[1].types()).toEqual(["Idle", "Taken", "Taken"]));
   });
 
   it("keep a message for one listener off the air", async () => {

@@ -1,23 +1,11 @@
-import { execFileSync } from "node:child_process";
-import { existsSync, mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
-import { fileURLToPath } from "node:url";
-import { afterAll, beforeAll, describe, expect, it } from "vitest";
+import { describe, expect, it } from "vitest";
 import { readRtp, writeRtp } from "../../src/media/rtp.js";
-import { describeWith, tool } from "../support/needs.js";
+import { describeWith } from "../support/needs.js";
 import { KEY, MKIS, SALT, floorPacket, hex, keyHolder, speechPacket } from "./support/keys.js";
+import { buildLibsrtp, libsrtpNeeds } from "./support/libsrtp.js";
 
-const libsrtp2 = { name: "libsrtp2-dev", present: existsSync("/usr/include/srtp2/srtp.h") };
-
-describeWith([tool("gcc"), libsrtp2], "against libsrtp2", () => {
-  let folder;
-  beforeAll(() => {
-    folder = mkdtempSync(join(tmpdir(), "mcptt-"));
-    const source = fileURLToPath(new URL("support/libsrtp.c", import.meta.url));
-    execFileSync("gcc", ["-Wall", "-Werror", source, "-lsrtp2", "-o", join(folder, "libsrtp")]);
-  });
-  afterAll(() => rmSync(folder, { recursive: true }));
+describeWith(libsrtpNeeds, "against libsrtp2", () => {
+  const libsrtp = buildLibsrtp();
 
   const decorated = (sequence) =>
     writeRtp(
@@ -28,10 +16,7 @@ describeWith([tool("gcc"), libsrtp2], "against libsrtp2", () => {
   const messages = [floorPacket(7), floorPacket(0xfffffffe), Buffer.concat([floorPacket(7), floorPacket(7)])];
 
   describe.each(MKIS)("with the MKI %j", (mki) => {
-    const reference = (lines) =>
-      execFileSync(join(folder, "libsrtp"), [KEY + SALT, mki], { input: lines.join("\n"), encoding: "utf8" })
-        .trim()
-        .split("\n");
+    const reference = (lines) => libsrtp(KEY + SALT, mki, lines);
     const unprotectAll = (packets, radio = keyHolder({ mki })) =>
       packets.map((packet) => hex(radio.unprotect(Buffer.from(packet, "hex"))));
 

@@ -2,7 +2,7 @@
 
 const TRIES_A_SECOND = 500;
 const MOST_AT_ONCE = 128;
-const REMEMBERED_REFUSALS = 4096;
+const REMEMBERED_REFUSALS = 16_384;
 
 /** A token bucket. It needs no timer. */
 class Bucket {
@@ -28,7 +28,7 @@ export class Allowance {
     return this.#common.take(tries);
   }
 
-  /** A real talker comes again with the same GUK-ID. So a flood of random ones costs it one packet, not its turn. */
+  /** A real talker comes again with the same GUK-ID. So a flood of random ones costs it a packet or two, not its turn. */
   takeFor(gukId: number): boolean {
     if (this.#common.take(1)) return true;
     const slot = gukId % REMEMBERED_REFUSALS;

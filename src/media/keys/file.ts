@@ -6,7 +6,7 @@ import { fileName, readWhole, systemFault } from "../../input/files.js";
 import { decodeText } from "../../input/text.js";
 import { LOOKS_LIKE_A_KEY, type MasterKey, parseKeyFile } from "../srtp/key-file.js";
 import type { OperatorKey } from "./key.js";
-import { hasSections, parseSections } from "./sections.js";
+import { SectionReader, hasSections } from "./sections.js";
 
 /** One master key in the first format; operators' keys in the second. */
 export type FileKeys = MasterKey | OperatorKey[];
@@ -16,10 +16,10 @@ const LARGEST_FILE = { first: 4096, second: 4 << 20 };
 const tooLarge = (path: string, limit: number): InputError =>
   new InputError(`${fileName(path)} is larger than the limit of ${limit} bytes`);
 
-export function parseKeys(bytes: Buffer, path: string): FileKeys {
+export function parseKeys(bytes: Buffer, path: string, reader: SectionReader = new SectionReader()): FileKeys {
   const source = decodeText(bytes, fileName(path));
   bytes.fill(0);
-  if (hasSections(source)) return within(fileName(path), () => parseSections(source));
+  if (hasSections(source)) return within(fileName(path), () => reader.read(source));
   if (bytes.length > LARGEST_FILE.first) throw tooLarge(path, LARGEST_FILE.first);
   return within(fileName(path), () => parseKeyFile(source));
 }
@@ -30,8 +30,8 @@ export async function readKeyBytes(path: string): Promise<Buffer> {
   return readWhole(path, LARGEST_FILE.second);
 }
 
-export async function readKeys(path: string): Promise<FileKeys> {
-  return parseKeys(await readKeyBytes(path), path);
+export async function readKeys(path: string, reader?: SectionReader): Promise<FileKeys> {
+  return parseKeys(await readKeyBytes(path), path, reader);
 }
 
 /** It follows links, and takes the name anew each time, since editors replace a file by renaming another. */
@@ -52,6 +52,7 @@ export const isExposed = (path: string): boolean =>
   path !== "-" && process.platform !== "win32" && ((statusOf(path)?.mode ?? 0) & 0o044) !== 0;
 
 export class KeyFileChanges {
+  readonly reader = new SectionReader();
   #seen: string;
   #goneSince: number | undefined;
 
@@ -84,6 +85,6 @@ export class KeyFileChanges {
     } catch (error) {
       throw systemFault(`read ${path}`, error);
     }
-    return versionOf(statusOf(path)) === version ? parseKeys(bytes, path) : "changing";
+    return versionOf(statusOf(path)) === version ? parseKeys(bytes, path, this.reader) : "changing";
   }
 }

@@ -109,7 +109,7 @@ export const checkKey: Check<OperatorKey> = (value, place) => {
   if (typeof value === "string") throw new InputError(`${place} must be an object`);
   const key = keyShape(value, place);
   const stray = (Object.keys(key) as (keyof OperatorKey)[]).find((term) => !suitsKind(term, key.kind));
-  if (stray) throw new InputError(`the ${nameOf(key)} cannot have "${stray}"`);
+  if (stray) throw new InputError(`"${stray}" is not for a key of the kind ${key.kind}`);
   if (key.expiry && key.expiry <= (key.activation ?? 0))
     throw new InputError(`the ${nameOf(key)} expires before it is active`);
   return key;

@@ -83,7 +83,7 @@ export class Keyring {
   static async open(vault: Vault, path: string | undefined, given: OperatorKey[] = []): Promise<Keyring> {
     const ring = new Keyring(vault);
     ring.#changes = path === undefined ? undefined : KeyFileChanges.of(path);
-    ring.#hold(path === undefined ? [] : await readKeys(path), given, -Infinity);
+    ring.#hold(path === undefined ? [] : await readKeys(path, ring.#changes?.reader), given, -Infinity);
     return ring;
   }
 
@@ -207,16 +207,14 @@ export class Keyring {
     }
   }
 
-  #held(key: OperatorKey, spreadAt: number): HeldKey {
-    const { fingerprint, secret, wasRevoked } = this.vault.keep(key);
+  #held(key: OperatorKey, spreadIfNew: number): HeldKey {
+    const { fingerprint, secret, wasRevoked: revoked } = this.vault.keep(key);
     const { kind, id, activation, expiry, user, caller, groups, members } = key;
     const before = this.#byId.get(id);
     // Whoever sets a time that is yet to come has allowed for the spreading.
     const isTimed = standingOf(key, Date.now()) === "not yet active";
-    return {
-      ...{ kind, id, activation, expiry, user, caller, groups, members, revoked: wasRevoked, fingerprint, secret },
-      spreadAt: before?.secret === secret ? before.spreadAt : isTimed ? -Infinity : spreadAt,
-    };
+    const spreadAt = before?.secret === secret ? before.spreadAt : isTimed ? -Infinity : spreadIfNew;
+    return { kind, id, activation, expiry, revoked, user, caller, groups, members, fingerprint, secret, spreadAt };
   }
 
   #masterOf(key: MasterKey): Protection {

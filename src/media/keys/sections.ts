@@ -1,7 +1,7 @@
 // The second format of a key file: a section for each operator's key. No message quotes a line, since any may hold a key.
 
 import { InputError, within } from "../../core/errors.js";
-import { LINE_BREAK } from "../../input/text.js";
+import { LINE_BREAK, type Line } from "../../input/text.js";
 import {
   KIND_NAMES,
   type KeyKind,
@@ -18,6 +18,8 @@ import {
 
 type Term = Exclude<keyof OperatorKey, "kind">;
 type Draft = Partial<Record<Term, unknown>> & { kind: KeyKind };
+
+type Section = [heading: Line, ...entries: Line[]];
 
 interface Entry {
   term: Term;
@@ -133,27 +135,50 @@ function complete(draft: Draft): OperatorKey {
   return checkKey(draft, "");
 }
 
+function linesOf(source: string): Line[] {
+  return source
+    .split(LINE_BREAK)
+    .map((whole, index) => ({ number: index + 1, text: whole.replace(/#.*/s, "").trim() }))
+    .filter(({ text }) => text !== "" && !text.startsWith(";"));
+}
+
+function sectionsOf(source: string): Section[] {
+  const sections: Section[] = [];
+  for (const line of linesOf(source)) {
+    if (line.text.startsWith("[")) sections.push([line]);
+    else if (!sections.at(-1)?.push(line)) {
+      throw new InputError(
+        `line ${line.number}: in a file with sections, nothing but comments may stand before the first`,
+      );
+    }
+  }
+  if (sections.length > MOST_KEYS) throw new InputError(`a file holds up to ${MOST_KEYS} keys`);
+  return sections;
+}
+
+function readSection([heading, ...lines]: Section): OperatorKey {
+  const draft: Draft = { kind: within(`line ${heading.number}`, () => readHeading(heading.text)) };
+  for (const { number, text } of lines) within(`line ${number}`, () => readEntry(text, draft));
+  return within(`the [${draft.kind}] at line ${heading.number}`, () => complete(draft));
+}
+
 export const hasSections = (source: string): boolean =>
   source.split(LINE_BREAK).some((line) => line.trim().startsWith("["));
 
-export function parseSections(source: string): OperatorKey[] {
-  const sections: { number: number; draft: Draft }[] = [];
-  source.split(LINE_BREAK).forEach((whole, index) => {
-    const line = whole.replace(/#.*/s, "").trim();
-    if (line === "" || line.startsWith(";")) return;
-    within(`line ${index + 1}`, () => {
-      const section = sections.at(-1);
-      if (line.startsWith("[")) sections.push({ number: index + 1, draft: { kind: readHeading(line) } });
-      else if (section) readEntry(line, section.draft);
-      else throw new InputError("in a file with sections, nothing but comments may stand before the first");
-      if (sections.length > MOST_KEYS) throw new InputError(`a file holds up to ${MOST_KEYS} keys`);
+/** Reads one file, time after time. A server's speech waits meanwhile, so only the sections that are new are parsed. */
+export class SectionReader {
+  #known = new Map<string, OperatorKey>();
+
+  read(source: string): OperatorKey[] {
+    const entries = sectionsOf(source).map((section) => {
+      const whole = section.map(({ text }) => text).join("\n");
+      return [whole, this.#known.get(whole) ?? readSection(section)] as const;
     });
-  });
-  const keys = sections.map(({ number, draft }) =>
-    within(`the [${draft.kind}] at line ${number}`, () => complete(draft)),
-  );
-  refuseSharedIds(keys);
-  return keys;
+    const keys = entries.map(([, key]) => key);
+    refuseSharedIds(keys);
+    this.#known = new Map(entries);
+    return keys;
+  }
 }
 
 /** The terms come before the key, so that a file that is cut short never holds a key without them. */

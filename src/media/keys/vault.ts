@@ -19,12 +19,14 @@ export interface Kept {
 export class Vault implements Workplace {
   readonly allowance = new Allowance();
   readonly #kept = new Recent<string, Kept>(3 * MOST_KEYS);
+  readonly #fingerprints = new WeakMap<OperatorKey, string>();
   #isWritable = false;
 
   constructor(readonly stateFolder: string = defaultStateFolder()) {}
 
   keep(key: OperatorKey): Kept {
-    const fingerprint = fingerprintOf(key);
+    const fingerprint = this.#fingerprints.get(key) ?? fingerprintOf(key);
+    this.#fingerprints.set(key, fingerprint);
     const kept = this.#kept.get(fingerprint) ?? { fingerprint, secret: createSecret(key, this) };
     kept.wasRevoked ||= key.revoked;
     this.#kept.set(fingerprint, kept);
