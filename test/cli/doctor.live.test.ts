@@ -77,7 +77,7 @@ describe("mcptt doctor", () => {
 
   it("finds a port in use, a missing key and a misspelt setting", async () => {
     expect(doctor([`--peer=${await listening()}`, `--listen=${await listening()}`])).toMatchObject(
-      like({ "off-network": /^FAILED .*in use; stop the program/, key: /^warning UNPROTECTED.*openssl/ }),
+      like({ "off-network": /^FAILED .*in use; stop the program/, key: /^warning UNPROTECTED.*mcptt key new/ }),
     );
     expect(doctor(["--set=prority=1"])).toEqual({ status: 1, ...like({ configuration: /^FAILED .*"priority"/ }) });
   });
