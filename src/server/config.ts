@@ -24,6 +24,7 @@ import { endpoint, formatAddress, isMulticast } from "../net/address.js";
 import { fmtpWarnings } from "../sdp/fmtp.js";
 import { type SdpSettings, speechFormat, speechFormats } from "../sdp/settings.js";
 import type { SpeechFormat } from "../sdp/speech.js";
+import type { Protecting } from "./guard.js";
 import { type LteCommand, lteShapes } from "./lte/commands.js";
 
 /** How a member, or the controlling function, is reached and recognised. */
@@ -49,10 +50,12 @@ export interface Upstream extends LegSettings, Reach {
   address: string;
   /** The SSRC in its floor messages. It is needed when several calls have the same controlling function. */
   ssrc?: number;
+  /** The `user` of the CSK that this function shares with it. */
+  userId?: string;
 }
 
 type CommandNamed<Name> = Extract<CallCommand, { in: Name }>;
-type Start = Omit<CommandNamed<"call-start">, "upstream"> & { upstream?: Upstream; chat?: boolean };
+type Start = Omit<CommandNamed<"call-start">, "upstream"> & Protecting & { upstream?: Upstream; chat?: boolean };
 type Join = CommandNamed<"join"> & MemberReach;
 
 /** The core's commands, with what a network needs besides. */
@@ -67,7 +70,7 @@ export type ControlCommand =
 export type ServerCommand = ControlCommand | LteCommand<Join>;
 
 /** docs/server.md gives the defaults. */
-export interface UdpServerConfig extends ServerConfig {
+export interface UdpServerConfig extends ServerConfig, Protecting {
   listen?: string;
   /** The host to put in SDP answers, if it is not that of `listen`. */
   advertise?: string;
@@ -89,7 +92,14 @@ function unicast(lowestPort: 0 | 1): Check<string> {
 
 const fmtp = optional(text(0, 8192));
 const format = optional(speechFormat);
-const upstream = record({ ...legShape, address: unicast(1), fmtp, format, ssrc: optional(uint32) });
+const upstream = record({
+  ...legShape,
+  address: unicast(1),
+  fmtp,
+  format,
+  ssrc: optional(uint32),
+  userId: optional(text(1, 255)),
+});
 const learning: Check<boolean | "always"> = (value, key) =>
   typeof value === "boolean" || value === "always" ? value : refuse(key, value, 'true or false, or "always"');
 const reach = {
@@ -100,7 +110,8 @@ const reach = {
   anySsrc: optional(boolean),
   offer: optional(text(1, 65536)),
 };
-const start = { ...COMMAND_SHAPES["call-start"], upstream: optional(upstream), chat: optional(boolean) };
+const protecting = { protectMedia: optional(boolean), protectFloorControl: optional(boolean) };
+const start = { ...COMMAND_SHAPES["call-start"], ...protecting, upstream: optional(upstream), chat: optional(boolean) };
 const join = { ...COMMAND_SHAPES.join, ...reach };
 
 export const checkServerCommand = commandOf<ServerCommand>({
@@ -122,6 +133,7 @@ export const checkUdpServerConfig = record({
   formats: optional(speechFormats),
   dscp: optional(integer(0, 63)),
   keyFile: optional(path),
+  ...protecting,
   calls: withDefault(
     list(record({ call: callName, ...start, members: optional(list(record(join), MOST_MEMBERS)) }), 100_000),
     [],

@@ -8,6 +8,7 @@ const BENCHMARKS: Record<string, () => Promise<Benchmark>> = {
   codec: () => import("./codec.js"),
   engines: () => import("./engines.js"),
   server: () => import("./server.js"),
+  keys: () => import("./keys.js"),
   "cortex-m3": () => import("./cortex-m3.js"),
   battery: () => import("./battery.js"),
   "sound-card": () => import("./sound-card.js"),
