@@ -41,6 +41,8 @@ export interface RadioConfig {
 /** By CallType. */
 export const CALL_TYPE_NAMES = Object.keys(CALL_TYPES) as CallTypeName[];
 export const callType = oneOf(CALL_TYPE_NAMES);
+export const leastUrgent = (...types: CallTypeName[]): CallTypeName =>
+  CALL_TYPE_NAMES.find((name) => types.includes(name)) ?? "emergency";
 const priority = optional(integer(0, SettingLimit.Priority));
 
 function numbered(pattern: RegExp, max: number): Check<Record<string, number | undefined> | undefined> {

@@ -69,7 +69,7 @@ class RunningHandset implements Handset {
         release: () => this.board.mouth.release(),
         isInTurn: () => this.board.mouth.isInTurn,
         select: (name) => this.board.select(this.channelToSelect(name)),
-        callType: () => this.status.callType,
+        callType: () => this.board.callType,
         setCallType: (callType) => this.board.setCallType(callType),
       },
       this.clock,
@@ -250,6 +250,7 @@ class RunningHandset implements Handset {
     return new Switchboard(channels, selected, settings.talkBackMs, settings.callType, {
       now: () => this.clock.now(),
       tell: (event) => this.announcer.tell(event),
+      alert: () => this.tones?.announce("denied"),
       deviceFault: () => equipment.talkFault,
       setTransmitting: (isOn) => equipment.transmitLine?.set(isOn),
       isMicrophoneLive: () => equipment.microphone?.part.device?.isLive ?? false,

@@ -1,5 +1,5 @@
 import { InputError } from "../../core/errors.js";
-import { type CallTypeName, randomSsrc } from "../../core/radio-config.js";
+import { type CallTypeName, leastUrgent, randomSsrc } from "../../core/radio-config.js";
 import type { RadioEvent, RadioState, TalkerDetails } from "../../core/radio-events.js";
 import type { RadioInput } from "../../core/radio-inputs.js";
 import type { Outcome } from "../../core/radio.js";
@@ -47,14 +47,16 @@ export class Call implements Audience {
   /** Ours, unless a server has chosen another. */
   private ownSsrc: number;
   speechSsrc: number;
-  /** Set while the call was not joined, and yet to reach the core. */
-  private nextCallType: CallTypeName | undefined;
+  /** What the user asks for. The core gets as much of it as is allowed, and only once the call is joined. */
+  private wantedCallType: CallTypeName;
+  private coreCallType: CallTypeName;
 
   constructor(
     private readonly parts: CallParts,
     private readonly host: CallHost,
   ) {
     this.ownSsrc = this.speechSsrc = parts.floor.radio.ssrc;
+    this.wantedCallType = this.coreCallType = parts.setup.radio.callType;
     this.pause = new Pause(parts.clock, !parts.setup.radio.standard, (paused) =>
       this.input({ in: "media-flow", paused }),
     );
@@ -92,6 +94,10 @@ export class Call implements Audience {
     return this.parts.setup.directions[this.mode].send;
   }
 
+  get maxCallType(): CallTypeName {
+    return this.parts.setup.maxCallTypes[this.mode];
+  }
+
   get reception(): Reception {
     return this.parts.reception;
   }
@@ -108,15 +114,18 @@ export class Call implements Audience {
     const onNetwork = mode === "on-network";
     const agreed = onNetwork ? setup.agreed : undefined;
     const first = isAsSetUp ? { originator: setup.originator, ...agreed } : undefined;
+    // A call that moves stays within the limits of both modes until it has arrived.
+    const limitOnTheWay = this.hasJoined ? this.maxCallType : "emergency";
     this.mode = mode;
     this.hasJoined = true;
     this.stateBeforeAmbient = undefined;
-    if (this.nextCallType) this.setCallType(this.nextCallType);
+    this.applyCallType(limitOnTheWay);
     if (this.isPaused) this.setPaused(true);
     this.standBy(mode);
     this.speechSsrc = first?.audioSsrc ?? this.ownSsrc;
     const flags = { originator: first?.originator, implicitRequest: first?.implicitRequest, granted: first?.granted };
     this.input({ in: "call-start", onNetwork, ...flags });
+    this.applyCallType();
   }
 
   /** Ready for a call in that mode, with the SSRC that it will have there. */
@@ -127,8 +136,8 @@ export class Call implements Audience {
   }
 
   setCallType(callType: CallTypeName): void {
-    this.nextCallType = this.hasJoined ? undefined : callType;
-    if (this.hasJoined) this.input({ in: "call-type", callType });
+    this.wantedCallType = callType;
+    if (this.hasJoined) this.applyCallType();
   }
 
   setPaused(paused: boolean): void {
@@ -210,6 +219,13 @@ export class Call implements Audience {
     this.pause.close();
     this.parts.floor.close();
     this.reception.playout.close();
+  }
+
+  private applyCallType(limit: CallTypeName = "emergency"): void {
+    const callType = leastUrgent(this.wantedCallType, this.maxCallType, limit);
+    if (callType === this.coreCallType) return;
+    this.coreCallType = callType;
+    this.input({ in: "call-type", callType });
   }
 
   private act(event: RadioEvent, cause: RadioInput): void {

@@ -127,6 +127,9 @@ export class Channel {
   /** Opens what `choice` needs. Throws an InputError if it cannot be used. */
   async prepare(choice: ModeChoice): Promise<void> {
     checkMode(this.parts.setup, choice);
+    if (choice === "off-network" && choice !== this.choice && !this.parts.setup.allowManualSwitch) {
+      throw new InputError('this user may not switch off the network by hand; "allowManualSwitch" forbids it');
+    }
     for (const mode of modesOf(choice)) await this.connections.get(mode)?.openIfClosed();
     const fault = choice !== "auto" && choice !== this.choice && this.linkFault(choice);
     if (fault) throw new InputError(fault);

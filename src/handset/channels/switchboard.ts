@@ -1,7 +1,7 @@
 // Joins one mouth and one ear to any number of channels. After each input it puts both where they belong.
 
 import { DenyCause } from "../../../assembly/abi.js";
-import type { CallTypeName } from "../../core/radio-config.js";
+import { type CallTypeName, leastUrgent } from "../../core/radio-config.js";
 import { DENY_REASONS, type RadioState } from "../../core/radio-events.js";
 import type { Outcome } from "../../core/radio.js";
 import { Mouth } from "../audio/mouth.js";
@@ -14,6 +14,8 @@ import { type Line, Selector } from "./selector.js";
 export interface SwitchboardHost {
   now(): number;
   tell(event: HandsetEvent): void;
+  /** Draws the ear to a refusal that has just been told. */
+  alert(): void;
   /** Why the radio cannot talk on any channel. */
   deviceFault(): string | undefined;
   setTransmitting(isOn: boolean): void;
@@ -49,14 +51,18 @@ export class Switchboard {
   private transmitsOn: Call | undefined;
   private toldState: RadioState = "start-stop";
   private toldEar: Line | undefined;
+  private toldCallType: CallTypeName;
 
   constructor(
     readonly channels: Channel[],
     selected: Channel,
     talkBackMs: number,
-    private callType: CallTypeName,
+    /** What the user asks for. A channel may allow less. */
+    public callType: CallTypeName,
     private readonly host: SwitchboardHost,
   ) {
+    this.toldCallType = callType;
+    for (const call of channels.flatMap(({ calls }) => calls)) call.setCallType(callType);
     this.selector = new Selector(channels, selected, talkBackMs);
     this.mouth = new Mouth(selected.call, {
       isMicrophoneLive: host.isMicrophoneLive,
@@ -73,7 +79,7 @@ export class Switchboard {
     return {
       mode: call.mode,
       state: call.state,
-      callType: this.callType,
+      callType: leastUrgent(this.callType, call.maxCallType),
       talkers: ear.call.board.talkers,
       ...call.board.ownTurn(Math.floor(this.host.now())),
       ...(channels && { channels }),
@@ -117,13 +123,19 @@ export class Switchboard {
   }
 
   setCallType(callType: CallTypeName): void {
-    if (callType === this.callType) return;
     const { mouth, selector } = this;
+    const next = selector.callForPress(undefined, true, this.host.now());
+    const meant = mouth.isHeld ? mouth.call : next;
+    // A refused emergency is not kept, or it would break out later on another channel.
+    const isRefused = callType !== "normal" && [meant, next].every(({ maxCallType }) => maxCallType === "normal");
+    if (isRefused) return this.tellForbidden(meant, callType);
+    if (callType === this.callType) return;
     const waitsElsewhere = mouth.call.state === "queued" && this.channelOf(mouth.call) !== selector.selected;
     // The waiting request would turn urgent, and pre-empt a talker on a channel that the mayday is not for.
     if (callType !== "normal" && waitsElsewhere && !mouth.isHeld) this.endTurn();
     this.callType = callType;
-    this.host.tell({ event: "call-type", callType });
+    this.tellCallType(meant);
+    if (this.toldCallType !== callType) this.tellForbidden(meant, callType);
     for (const call of this.channels.flatMap(({ calls }) => calls)) call.setCallType(callType);
   }
 
@@ -158,6 +170,8 @@ export class Switchboard {
     this.tellEar(now);
     if (this.isMouthFree) this.moveMouth(this.callForPress());
     for (const channel of this.channels) channel.tidy(mouth.call);
+    const call = mouth.isHeld ? mouth.call : this.callForPress();
+    if (this.tellCallType(call) && this.toldCallType !== this.callType) this.tellForbidden(call, this.callType);
   }
 
   /** Gives up the floor, a request for it or a place in the queue, and leaves each call. */
@@ -250,6 +264,21 @@ export class Switchboard {
 
   private deny(call: Call, { cause, phrase }: Refusal): void {
     this.tell(call, { event: "denied", cause, reason: DENY_REASONS[cause], ...(phrase && { phrase }) });
+  }
+
+  /** Tells how urgent a turn on that call is, if that is news. */
+  private tellCallType(call: Call): boolean {
+    const callType = leastUrgent(this.callType, call.maxCallType);
+    if (callType === this.toldCallType) return false;
+    this.toldCallType = callType;
+    this.host.tell({ event: "call-type", callType });
+    return true;
+  }
+
+  private tellForbidden(call: Call, callType: CallTypeName): void {
+    const message = `this user may not make an ${callType} call here, ${call.mode}; a turn counts as ${call.maxCallType}`;
+    this.tell(call, { event: "warning", message });
+    this.host.alert();
   }
 
   /** With one call there is no choice to tell of. */

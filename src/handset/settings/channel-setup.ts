@@ -1,7 +1,7 @@
 // Works out one channel from its settings and, if they name one, a session description.
 
 import { InputError, within } from "../../core/errors.js";
-import { type CheckedRadioConfig, radioShape } from "../../core/radio-config.js";
+import { type CallTypeName, type CheckedRadioConfig, leastUrgent, radioShape } from "../../core/radio-config.js";
 import { checkAmbientListening } from "../../core/radio-services.js";
 import { fileName, readWhole } from "../../input/files.js";
 import { decodeText } from "../../input/text.js";
@@ -39,6 +39,8 @@ export interface ChannelSetup extends Pick<
   mode: ModeChoice;
   links: Partial<Record<Mode, LinkOptions>>;
   directions: Record<Mode, Direction>;
+  maxCallTypes: Record<Mode, CallTypeName>;
+  allowManualSwitch: boolean;
   /** What was agreed with the server. */
   agreed?: Omit<NegotiatedFloor, "address" | "port">;
   radio: CheckedRadioConfig;
@@ -144,6 +146,12 @@ function applyLte(setup: ChannelSetup, { preEstablished, groupId, bearer, name }
   Object.assign(setup, { preEstablished, groupId, bearer });
 }
 
+function permissionsOf(settings: OwnSettings): Pick<ChannelSetup, "maxCallTypes" | "allowManualSwitch"> {
+  const { maxCallType = "emergency", maxDirectCallType = "emergency", allowManualSwitch = true } = settings;
+  const maxCallTypes = { "on-network": maxCallType, "off-network": leastUrgent(maxCallType, maxDirectCallType) };
+  return { maxCallTypes, allowManualSwitch };
+}
+
 /** The mode is left to the caller to choose, if it is not the natural one. */
 export async function setUpChannel(settings: OwnSettings): Promise<ChannelSetup> {
   const { name, scanPriority = 0, originator, keepAliveMs, serverCheckMs, keyFile, playoutDelayMs } = settings;
@@ -160,6 +168,7 @@ export async function setUpChannel(settings: OwnSettings): Promise<ChannelSetup>
     mode: "off-network",
     links: {},
     directions: { "off-network": BOTH_WAYS, "on-network": BOTH_WAYS },
+    ...permissionsOf(settings),
     agreed: fmtp && { ...fmtp, audioSsrc: fmtp.ssrc, sendSsrc: fmtp.floorSsrc },
     radio: Object.fromEntries(Object.entries(settings).filter(([key]) => key in radioShape)) as CheckedRadioConfig,
     speech: { codec, payloadType, octetAlign, mode: settings.amrMode, dtx, framesPerPacket },
@@ -172,6 +181,8 @@ export async function setUpChannel(settings: OwnSettings): Promise<ChannelSetup>
   setup.links = linksTo(places, settings);
   applyAgreement(setup);
   applyLte(setup, settings);
+  // A call is raised to what its mode allows when it starts.
+  setup.radio.callType = leastUrgent(setup.radio.callType, setup.maxCallTypes["off-network"]);
   if (fmtp?.noFloorControl) throw new InputError('"fmtp" has mc_no_floor_ctrl, but a radio needs floor control');
   if (places.server) setup.mode = "on-network";
   return setup;

@@ -1,7 +1,7 @@
 // The settings of one channel. They stand at the top level, or in an entry of `channels`.
 
 import { within } from "../../core/errors.js";
-import { type RadioConfig, radioShape } from "../../core/radio-config.js";
+import { type CallTypeName, type RadioConfig, callType, radioShape } from "../../core/radio-config.js";
 import {
   type Check,
   type Checked,
@@ -35,6 +35,11 @@ export interface ChannelConfig extends Omit<RadioConfig, "userId" | "callType" |
   ttl?: number;
   dscp?: number;
   mode?: ModeChoice;
+  /** With false, the user cannot order the radio off the network. "auto" still goes there. */
+  allowManualSwitch?: boolean;
+  /** The most urgent call that the user may make, and a lower limit for calls off the network. */
+  maxCallType?: CallTypeName;
+  maxDirectCallType?: CallTypeName;
   originator?: boolean;
   /** What the server answered in `a=fmtp:MCPTT`. */
   fmtp?: string;
@@ -99,6 +104,9 @@ export const channelShape = {
   ttl: optional(integer(0, 255)),
   dscp: withDefault(integer(0, 63), EXPEDITED_FORWARDING),
   mode: optional(oneOf(MODE_CHOICES)),
+  allowManualSwitch: optional(boolean),
+  maxCallType: optional(callType),
+  maxDirectCallType: optional(callType),
   originator: withDefault(boolean, false),
   fmtp: optional(fmtp),
   keepAliveMs: withDefault(intervalOrNever, 15_000),

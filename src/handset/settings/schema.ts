@@ -48,7 +48,7 @@ export interface HandsetConfig extends RadioConfig, ChannelConfig {
   receiveLight?: LineConfig;
 }
 
-const MOST_CHANNELS = 64;
+export const MOST_CHANNELS = 64;
 const MOST_BUTTONS = 64;
 
 export const handsetShape = {
