@@ -10,6 +10,7 @@ export const commands = new Map<string, { summary: string; load: () => Promise<C
   ],
   ["doctor", { summary: "Check a handset's set-up, and say how to mend it", load: () => import("./doctor.js") }],
   ["unkey", { summary: "Turn off the lines that a killed radio left on", load: () => import("./unkey.js") }],
+  ["import", { summary: "Turn an operator's XML documents into settings", load: () => import("./import.js") }],
   ["decode", { summary: "Print the floor messages in a capture or in hex", load: () => import("./decode.js") }],
   ["encode", { summary: "Turn JSON lines into hex datagrams", load: () => import("./encode.js") }],
   ["replay", { summary: "Feed a trace to the core and print its outputs", load: () => import("./replay.js") }],
