@@ -1,7 +1,7 @@
 // What a radio and a server both need to know of a group.
 
 import { InputError } from "../core/errors.js";
-import type { Protecting } from "../server/config.js";
+import type { UdpServerConfig } from "../server/config.js";
 import type { Documents, Identified } from "./documents.js";
 import { keyOf } from "./identity.js";
 import type { Notes } from "./notes.js";
@@ -25,6 +25,7 @@ export interface Group {
   isPrivate?: boolean;
 }
 
+type Protecting = Pick<UdpServerConfig, "protectMedia" | "protectFloorControl">;
 export type Codec = "amr-wb" | "opus";
 
 export function groupOf({ id, element }: Identified, notes: Notes): Group {

@@ -45,6 +45,7 @@ class ChannelMaker {
     const member = group.members.get(keyOf(user.id));
     const isReceiveOnly = isServed && isPresent(one(member?.entry, "on-network-recvonly"));
     if (isReceiveOnly) notes.warn(group.id, "on the network this user may only listen, and CANNOT RAISE AN EMERGENCY");
+    if (group.isPrivate) notes.assume(user.id, "it answers the private call; start the caller with --originator");
     const protection = protectionOf(group, notes);
     if ((protection.protectMedia || protection.protectFloorControl) && !this.options.keyFile) {
       notes.warn(group.id, "it is protected, so the radio needs a key to start; give --key-file");

@@ -124,6 +124,12 @@ function linksTo({ group, peers, server, listen, ttl }: Places, settings: OwnSet
   return links;
 }
 
+function permissionsOf(settings: OwnSettings): Pick<ChannelSetup, "maxCallTypes" | "allowManualSwitch"> {
+  const { maxCallType = "emergency", maxDirectCallType = "emergency", allowManualSwitch = true } = settings;
+  const maxCallTypes = { "on-network": maxCallType, "off-network": leastUrgent(maxCallType, maxDirectCallType) };
+  return { maxCallTypes, allowManualSwitch };
+}
+
 /** A radio that also works direct keeps its own settings, and leaves it to the server to apply these. */
 function applyAgreement({ agreed, links, radio }: ChannelSetup): void {
   if (!agreed) return;
@@ -144,12 +150,6 @@ function applyLte(setup: ChannelSetup, { preEstablished, groupId, bearer, name }
   }
   if (bearer && !groupId && !preEstablished) throw new InputError('for "bearer", the radio needs "groupId"');
   Object.assign(setup, { preEstablished, groupId, bearer });
-}
-
-function permissionsOf(settings: OwnSettings): Pick<ChannelSetup, "maxCallTypes" | "allowManualSwitch"> {
-  const { maxCallType = "emergency", maxDirectCallType = "emergency", allowManualSwitch = true } = settings;
-  const maxCallTypes = { "on-network": maxCallType, "off-network": leastUrgent(maxCallType, maxDirectCallType) };
-  return { maxCallTypes, allowManualSwitch };
 }
 
 /** The mode is left to the caller to choose, if it is not the natural one. */
