@@ -43,7 +43,7 @@ it("two radios and a server hold a call from imported settings, within their per
   onTestFinished(() => void server.kill("SIGKILL"));
   const firstWords = Promise.race([once(server.stdout, "data"), once(server.stderr, "data")]);
   const report = await speak("Engine one on scene.", "rms");
-  expect(String(await firstWords)).toContain('"event":"ready"');
+  expect(String(await firstWords)).toContain('"state":"idle"');
 
   const heard = join(folder, "heard.wav");
   const radio = (id: string, sound: string) => {

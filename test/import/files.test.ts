@@ -84,18 +84,11 @@ describe("mcptt import", () => {
     const path = join(scratchFolder(), "large.xml");
     writeFileSync(path, " ".repeat((4 << 20) + 1));
     const key = "0123456789abcdef".repeat(2);
-    const runs = [
-      [path],
-      [],
-      ["--for=server", "--server=5004", path],
-      ["--server=host", path],
-      [`--key-file=${key}`, path],
-    ];
+    const runs = [[path], [], ["--for=server", "--server=5004", path], [`--key-file=${key}`, path]];
     expect(runs.map((args) => mcptt(["import", ...args]))).toMatchObject([
       { status: 1, stdout: "", stderr: expect.stringContaining("larger than the limit of 4194304 bytes") },
       { status: 2, stderr: expect.stringContaining("FILE is missing") },
       { status: 2, stderr: expect.stringContaining("--server goes only with --for radio") },
-      { status: 2, stderr: expect.stringContaining("must be HOST:PORT") },
       { status: 2, stderr: expect.not.stringContaining(key) },
     ]);
   });

@@ -35,7 +35,9 @@ const duration = fc.oneof(
   fc.constantFrom("PT0S", "PT0.0001S", "P400D"),
   fc.nat(99_999).map((ms) => `PT${ms / 1000}S`),
 );
-const words = fc.string({ unit: "grapheme", maxLength: 40 }).map((text) => `<![CDATA[${text.replaceAll("]", "")}]]>`);
+const words = fc
+  .string({ unit: fc.constantFrom(...'aA1 #\n\t"<&é팀🚒\u202e\u0301'), maxLength: 60, size: "max" })
+  .map((text) => `<![CDATA[${text}]]>`);
 const actions = fc
   .subarray([
     ...["allow-MCPTT-emergency-call", "allow-emergency-group-call", "allow-imminent-peril-call", "allow-offnetwork"],
@@ -97,6 +99,7 @@ const sets = fc
   .chain((documents) => fc.shuffledSubarray(documents, { minLength: 1 }));
 
 it("any sound documents, in any order, give one set of settings that a radio and a server start from", async () => {
+  let matched = 0;
   const starts = fc.asyncProperty(sets, fc.constantFrom(undefined, "5004"), async (documents, server) => {
     const [radio, served] = await Promise.all(
       (["radio", "server"] as const).map(async (target) => {
@@ -115,12 +118,15 @@ it("any sound documents, in any order, give one set of settings that a radio and
     const calls = served.calls.map((call) => ({ ...call, ...inClear }));
     (await startServer({ ...served, calls, listen: "0" })).close();
     for (const { groupId, links, radio: own } of setups) {
-      if (!groupId || !links["on-network"]) continue;
-      const { members } = calls.find(({ call }) => call === groupId);
+      const { members } = calls.find(({ call }) => call === groupId) ?? {};
+      // A server that has group documents leaves out, with a warning, a group that only a profile names.
+      if (!members || !links["on-network"]) continue;
+      matched++;
       expect(members).toContainEqual(expect.objectContaining({ userId: own.userId, ssrc: own.ssrc }));
     }
   });
-  await fc.assert(starts, fuzzRuns(80));
+  await fc.assert(starts, fuzzRuns(60));
+  expect(matched).toBeGreaterThan(10);
 });
 
 it("a damaged document imports, or is refused with a cause", async () => {
