@@ -34,6 +34,7 @@ type CallConfig = NonNullable<UdpServerConfig["calls"]>[number];
 /** Floor Granted carries the limit in 16 bits of seconds. */
 const LONGEST_TALK = 0xffff * 1000;
 const DEFAULT_MAX_MEMBERS = 1000;
+const DEFAULT_MAX_CALLS = 10_000;
 const FORMATS: Record<Codec, SpeechFormat[]> = {
   "amr-wb": DEFAULT_FORMATS,
   opus: [{ codec: "opus", payloadType: 111 }],
@@ -166,5 +167,13 @@ export function serverSettings(documents: Documents, options: ImportOptions, not
       notes.warn(call, "its floor control is protected, so the server needs a key to start; give --key-file");
     }
   }
-  return { listen, keyFile, formats: formatsOf(groups, notes), ...serviceSettings(documents.service, notes), calls };
+  const maxCalls = calls.length > DEFAULT_MAX_CALLS ? calls.length : undefined;
+  return {
+    listen,
+    keyFile,
+    maxCalls,
+    formats: formatsOf(groups, notes),
+    ...serviceSettings(documents.service, notes),
+    calls,
+  };
 }

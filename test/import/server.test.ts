@@ -117,6 +117,17 @@ describe("a server's imported settings", () => {
     expect(notes).toMatch(/on-network-disabled[^]*profile is disabled[^]*all its 2 members are let in/);
   });
 
+  it("make room for more calls and members than a server takes by default", async () => {
+    const numbers = (count: number) => Array.from({ length: count }, (_, number) => number);
+    const lists = numbers(10_000).map((number) => `<list-service uri="sip:${number}@x"/>`);
+    const crowd = group(
+      FIRE,
+      numbers(1001).map((number) => member(`sip:${number}@x`)),
+    );
+    const { settings } = await forServer([`<group>${lists.join("")}</group>`, crowd]);
+    expect([settings.maxCalls, settings.calls.at(-1).maxMembers]).toEqual([10_001, 1001]);
+  });
+
   it("let several talk where the group names someone who may", async () => {
     const several = [member(ENGINE, "<multi-talker-allowed/>"), member(LADDER), { "multi-talker-control": true }];
     expect((await forServer([group(FIRE, several)])).settings.calls).toMatchObject([
