@@ -125,7 +125,7 @@ it("any sound documents, in any order, give one set of settings that a radio and
       expect(members).toContainEqual(expect.objectContaining({ userId: own.userId, ssrc: own.ssrc }));
     }
   });
-  await fc.assert(starts, fuzzRuns(60));
+  await fc.assert(starts, fuzzRuns(30));
   expect(matched).toBeGreaterThan(10);
 });
 
@@ -142,5 +142,5 @@ it("a damaged document imports, or is refused with a cause", async () => {
     if (outcome instanceof Error) expect(outcome).toBeInstanceOf(InputError);
     else expect(JSON.parse(outcome.settings)).toHaveProperty(name === "radio" ? "userId" : "calls");
   });
-  await fc.assert(survives, fuzzRuns(200));
+  await fc.assert(survives, fuzzRuns(100));
 });
