@@ -20,6 +20,8 @@ export {
   writeField as controlWriteField,
 } from "./calls/wire/field";
 export { decodeControl as controlDecode, writeControlHeader as controlWriteHeader } from "./calls/wire/message";
+export { monpInit, monpInput, monpOutput, monpSet, monpSetText, monpSize, monpWait } from "./calls/monp/exports";
+export { decode as monpDecode, encode as monpEncode } from "./calls/monp/wire";
 export { abiVersion, memoryStart } from "./codec";
 
 /** The bytes that a machine needs, or Status.OutOfRange. */

@@ -1,4 +1,5 @@
 import { Status } from "../../assembly/abi.js";
+import { MonpStatus } from "../../assembly/monp-abi.js";
 import { InputError } from "./errors.js";
 
 const FAULTS = {
@@ -10,6 +11,8 @@ const FAULTS = {
   [Status.BadFieldLength]: ["bad-field-length", "a field has a length that its ID does not allow"],
   [Status.BadList]: ["bad-list", "the field is not a list"],
   [Status.TooLong]: ["too-long", "it is over the size limit"],
+  [MonpStatus.UnknownType]: ["unknown-type", "the first byte is no message type of call control"],
+  [MonpStatus.ReservedValue]: ["reserved-value", "a call type, mode or reason is one that the standard reserves"],
 } as const;
 
 type WireStatus = keyof typeof FAULTS;

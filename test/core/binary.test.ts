@@ -12,8 +12,8 @@ it("radio.wasm is at most 20 KiB", () => {
   expect(readFileSync(builtFile("radio.wasm")).length).toBeLessThanOrEqual(20 * 1024);
 });
 
-it("calls.wasm is at most 8 KiB", () => {
-  expect(readFileSync(builtFile("calls.wasm")).length).toBeLessThanOrEqual(8 * 1024);
+it("calls.wasm is at most 20 KiB", () => {
+  expect(readFileSync(builtFile("calls.wasm")).length).toBeLessThanOrEqual(20 * 1024);
 });
 
 describe.each(readdirSync(builtFile("")).filter((name) => name.endsWith(".wasm")))("%s", (name) => {

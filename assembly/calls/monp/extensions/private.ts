@@ -1,0 +1,81 @@
+// A private call with our extensions: one function a state. A trigger without a case takes the standard's transition.
+// docs/calls.md lists the rules.
+
+import { CallType } from "../../../abi";
+import { MonpCause, MonpSetting, MonpState, MonpType } from "../../../monp-abi";
+import { Control } from "../control";
+import { answer, end, hearRequest, mayTake, request, send, sendAgain } from "../private/actions";
+import { endEmergency } from "../private/call-type";
+import { handle as standard } from "../private/states";
+import { hashOf } from "../text";
+import { On } from "../trigger";
+import { repeat, startRepeats } from "./repeats";
+
+/** Two users who call each other at once both fail. The emergency wins, then the smaller call ID. */
+function losesToCrossingCall(line: Control): bool {
+  if (line.heardUrgency != line.urgency) return line.heardUrgency > line.urgency;
+  return line.hearsOwnCallId ? hashOf(line.party) < hashOf(line.me) : line.heard.callId < line.call.callId;
+}
+
+/** The user has asked for this very call, so it does not ring. */
+function answerCrossingCall(line: Control): void {
+  if (!mayTake(line) || !losesToCrossingCall(line)) return;
+  line.heard.mode = 0;
+  hearRequest(line);
+}
+
+/** The other radio has lost the call that ours still has, and its user is in trouble. */
+function hearsNewEmergency(line: Control): bool {
+  return !line.hearsOwnCallId && line.heardUrgency > line.urgency && mayTake(line);
+}
+
+/** The last thing that the radio sent was a REJECT, and the standard never repeats one. */
+function hasRejected(line: Control): bool {
+  return line.state == MonpState.Ignoring && line.call.type == MonpType.Reject;
+}
+
+/** An emergency that is asked for before the call is up follows as an upgrade. To call back is to answer. */
+function callAgain(line: Control): void {
+  if (line.state == MonpState.Leaving) return request(line);
+  line.wanted = max(line.wanted, i32(line.value));
+  if (line.state == MonpState.Ringing) answer(line);
+}
+
+function hearRequestAnywhere(line: Control): void {
+  const state = line.state;
+  if (state == MonpState.Calling) return answerCrossingCall(line);
+  // A call that is being released has ended for the user, so it must not bar the next.
+  if (state == MonpState.Leaving && !line.hearsOwnCallId) return hearRequest(line);
+  if (line.hearsOwnCallId && hasRejected(line)) return send(line, MonpType.Reject);
+  if (line.hearsOwnCallId && state == MonpState.Ringing) return send(line, MonpType.Ringing);
+  const hasCall = state == MonpState.InCall || state == MonpState.Ringing || state == MonpState.Answering;
+  if (hasCall && hearsNewEmergency(line)) end(line, MonpCause.Displaced);
+  standard(line, On.Setup);
+}
+
+/** The standard ends the call, without a word to the other user, when a change of type is not answered. */
+function inCall(line: Control, on: On): void {
+  switch (on) {
+    case On.Tfp1:
+      if (!sendAgain(line, MonpType.Setup, MonpSetting.Tfp1, MonpSetting.Cfp1)) endEmergency(line, line.party);
+      return;
+    case On.Tfp6:
+      sendAgain(line, MonpType.Cancel, MonpSetting.Tfp6, MonpSetting.Cfp6);
+      return;
+    case On.Cancel:
+      // It crossed our upgrade, which the other radio is about to hear.
+      if (line.runs(MonpSetting.Tfp1) && line.urgency == CallType.Emergency) return send(line, MonpType.CancelAck);
+  }
+  standard(line, on);
+}
+
+export function handle(line: Control, on: On): void {
+  const state = line.state;
+  if (on == On.Setup) return hearRequestAnywhere(line);
+  if (on == On.RepeatDue) return repeat(line, MonpType.Reject);
+  if (state == MonpState.InCall) return inCall(line, on);
+  if (on == On.UserCalls && state != MonpState.Idle && state != MonpState.Ignoring) return callAgain(line);
+  standard(line, on);
+  // By the time that a user rejects, the requests have stopped.
+  if (state == MonpState.Ringing && hasRejected(line)) startRepeats(line);
+}
