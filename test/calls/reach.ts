@@ -56,6 +56,7 @@ export const lateEntry =
     const net = netOf(core, "group", members + 1, seed, mix);
     const newcomer = net.members[members];
     callApart(net, net.members.slice(0, members));
+    net.members[0].do("ptt-down");
     return measure(net, [net.members[0]], (hearers) => newcomer.state === "in-call" && hearers.has(newcomer));
   };
 

@@ -2,6 +2,7 @@ import { spawnSync } from "node:child_process";
 import { expect, it } from "vitest";
 import { State } from "../../assembly/abi.js";
 import { MachineState } from "../../assembly/calls-abi.js";
+import { MonpState } from "../../assembly/monp-abi.js";
 import { CallState } from "../../assembly/server-abi.js";
 import { scratchFolder } from "../support/cli.js";
 import { describeWith, tool } from "../support/needs.js";
@@ -22,6 +23,7 @@ describeWith([tool("wasm2c"), libFuzzer], "libFuzzer, with sanitizers", () => {
     // A call never goes back to its first state.
     { target: "server", runs: 30_000, states: maskOf(CallState) & ~(1 << CallState.StartStop) },
     { target: "calls", runs: 50_000, states: maskOf(MachineState) },
+    { target: "monp", runs: 20_000, states: maskOf(MonpState) },
   ] as const)(
     "finds no fault in the $target",
     async ({ target, runs, states }) => {

@@ -3,7 +3,7 @@
 import { fileURLToPath } from "node:url";
 import { ABORT_ON_TRAP, EXPLICIT_CHECKS, buildNative } from "../../src/lab/engines/wasm2c.js";
 
-export const TARGETS = { codec: "radio", radio: "radio", server: "server", calls: "calls" } as const;
+export const TARGETS = { codec: "radio", radio: "radio", server: "server", calls: "calls", monp: "calls" } as const;
 export type FuzzTarget = keyof typeof TARGETS;
 
 const SANITIZERS = ["-g", "-O1", "-fsanitize=fuzzer,address,undefined", "-fno-sanitize-recover=all"];

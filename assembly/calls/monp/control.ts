@@ -57,6 +57,10 @@ export class Control {
   /** Marks of the last emergency or imminent peril that ended, and of the change that ended it. */
   endedMark: u32;
   endMark: u32;
+  /** That of the emergency which the user had left when the next one came. */
+  declinedMark: u32;
+  /** When the stored change was made or heard, by our own clock. */
+  changedAt: u32;
   lastMediaAt: u32;
 
   // The input that is being handled.

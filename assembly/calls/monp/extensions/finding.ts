@@ -46,6 +46,12 @@ export function leaveProbeToOthers(group: Control): void {
   if (group.runs(Timer.Seek)) awaitProbe(group);
 }
 
+/** The talker is the one member who is surely in range of a radio that hears the speech, and that radio is missing it. */
+export function answerProbeAsTalker(group: Control): void {
+  if (!group.owesReply) group.startWithin(MonpSetting.Tfg2, 10, 10);
+  group.owesReply = true;
+}
+
 /**
  * A group's calls share their ports, so a talker who was not heard lately may be in another call: announce ours.
  * With two talkers at once that is likely, so also probe, which is all that a standard radio answers.

@@ -8,6 +8,7 @@ import { accept, hearsRival, hearsTheSame, noteWanted, offer, startProbing } fro
 import { handle as standard } from "../group/states";
 import { On } from "../trigger";
 import {
+  answerProbeAsTalker,
   compareCallsOnNewTalker,
   leaveProbeToOthers,
   leaveRepeatToOthers,
@@ -17,7 +18,17 @@ import {
   settleWithRival,
 } from "./finding";
 import { repeat, startRepeats } from "./repeats";
-import { hearOtherType, hearsLateEnd, hearsNews, markOf, noteEndOutsideCall, raiseAnew, rememberEnd } from "./urgency";
+import {
+  hearOtherType,
+  hearsLateEnd,
+  hearsNews,
+  hearsOldEmergency,
+  markOf,
+  noteEndOutsideCall,
+  offerNews,
+  rememberEnd,
+  upgradeAndRepeat,
+} from "./urgency";
 
 function startStop(group: Control, on: On): void {
   switch (on) {
@@ -53,8 +64,11 @@ function inCall(group: Control, on: On): void {
     case On.PerilEnd:
       if (hearsLateEnd(group)) return;
       break;
+    case On.Probe:
+      if (group.isPressed) return answerProbeAsTalker(group);
+      break;
     case On.UserCalls:
-      return raiseAnew(group);
+      return upgradeAndRepeat(group);
     case On.Media:
       return compareCallsOnNewTalker(group);
     case On.LinkUp:
@@ -71,7 +85,8 @@ function inCall(group: Control, on: On): void {
 function outside(group: Control, on: On): void {
   switch (on) {
     case On.Announcement:
-      if (hearsNews(group)) return offer(group);
+      if (hearsOldEmergency(group)) return;
+      if (hearsNews(group)) return offerNews(group);
       break;
     case On.EmergencyEnd:
     case On.PerilEnd:

@@ -4,12 +4,12 @@
 import { CallType } from "../../../abi";
 import { MonpCause, MonpSetting, MonpState, MonpType } from "../../../monp-abi";
 import { Control } from "../control";
-import { answer, end, hearRequest, mayTake, request, send, sendAgain } from "../private/actions";
+import { answer, connect, end, hearRequest, mayTake, request, send, sendAgain } from "../private/actions";
 import { endEmergency } from "../private/call-type";
 import { handle as standard } from "../private/states";
 import { hashOf } from "../text";
 import { On } from "../trigger";
-import { repeat, startRepeats } from "./repeats";
+import { countRepeat, repeat, startRepeats } from "./repeats";
 
 /** Two users who call each other at once both fail. The emergency wins, then the smaller call ID. */
 function losesToCrossingCall(line: Control): bool {
@@ -41,7 +41,18 @@ function callAgain(line: Control): void {
   if (line.state == MonpState.Ringing) answer(line);
 }
 
+/** The caller is in the call already, so its ACCEPT ACK was lost. */
+function hearsEarlyUpgrade(line: Control): bool {
+  return line.state == MonpState.Answering && line.hearsOwnCallId && line.heardUrgency > line.urgency;
+}
+
+/** An ACCEPT that seems to answer an upgrade may be a repeat of the call's first, so the request goes out again. */
+function repeatAnsweredUpgrade(line: Control): void {
+  if (line.runs(MonpSetting.Tfp1)) startRepeats(line);
+}
+
 function hearRequestAnywhere(line: Control): void {
+  if (hearsEarlyUpgrade(line)) connect(line);
   const state = line.state;
   if (state == MonpState.Calling) return answerCrossingCall(line);
   // A call that is being released has ended for the user, so it must not bar the next.
@@ -62,6 +73,13 @@ function inCall(line: Control, on: On): void {
     case On.Tfp6:
       sendAgain(line, MonpType.Cancel, MonpSetting.Tfp6, MonpSetting.Cfp6);
       return;
+    case On.Accept:
+      repeatAnsweredUpgrade(line);
+      break;
+    case On.RepeatDue:
+      if (line.urgency != CallType.Emergency) return;
+      send(line, MonpType.Setup);
+      return countRepeat(line);
     case On.Cancel:
       // It crossed our upgrade, which the other radio is about to hear.
       if (line.runs(MonpSetting.Tfp1) && line.urgency == CallType.Emergency) return send(line, MonpType.CancelAck);
@@ -72,8 +90,8 @@ function inCall(line: Control, on: On): void {
 export function handle(line: Control, on: On): void {
   const state = line.state;
   if (on == On.Setup) return hearRequestAnywhere(line);
-  if (on == On.RepeatDue) return repeat(line, MonpType.Reject);
   if (state == MonpState.InCall) return inCall(line, on);
+  if (on == On.RepeatDue) return repeat(line, MonpType.Reject);
   if (on == On.UserCalls && state != MonpState.Idle && state != MonpState.Ignoring) return callAgain(line);
   standard(line, on);
   // By the time that a user rejects, the requests have stopped.

@@ -3,15 +3,17 @@
 import { CallType } from "../../../abi";
 import { MonpType } from "../../../monp-abi";
 import { Control } from "../control";
-import { hearsRival } from "../group/actions";
-import { adopt, copyChange, hearChange, upgrade } from "../group/call-type";
+import { hearsRival, offer } from "../group/actions";
+import { adopt, copyChange, hearChange, isUpgrade, upgrade } from "../group/call-type";
 import { hashOf, sameText } from "../text";
 import { Message } from "../wire";
 import { nextChangeTime } from "./clock";
 import { startRepeats } from "./repeats";
 
 /** In seconds. An END that is older than this comes from a slow clock, not from an earlier emergency. */
-const LATEST_END: u64 = 10;
+const LATEST_END: i64 = 10;
+/** In milliseconds. Another user's END that follows an upgrade this closely has crossed it, whatever its time. */
+const CROSSING: u32 = 1000;
 /** In seconds. No emergency lasts longer, so a change that is further ahead has a false time. */
 const LONGEST_LIMIT: i64 = 86400;
 
@@ -35,15 +37,26 @@ function hearsEndedEmergency(group: Control): bool {
 export function hearsLateEnd(group: Control): bool {
   if (markOf(group.heard) == group.endMark) return true;
   const age = group.call.changeTime - group.heard.changeTime;
-  return age == 0 ? !sameText(group.heard.changer, group.call.changer) : u64(age) <= LATEST_END;
+  if (sameText(group.heard.changer, group.call.changer)) return age > 0 && age <= LATEST_END;
+  return (age >= 0 && age <= LATEST_END) || group.now - group.changedAt < CROSSING;
+}
+
+/** Two users who raise an emergency in the same second both go on announcing theirs, and each is offered only once. */
+export function hearsOldEmergency(group: Control): bool {
+  if (hearsRival(group) || group.heardUrgency == CallType.Normal) return false;
+  return hearsEndedEmergency(group) || markOf(group.heard) == group.declinedMark;
 }
 
 /** A user who left a call, or has yet to answer it, has not declined another call or a new emergency. */
 export function hearsNews(group: Control): bool {
-  if (hearsRival(group)) return true;
-  if (group.heardUrgency == CallType.Normal || hearsEndedEmergency(group)) return false;
-  if (group.heardUrgency != group.urgency) return group.heardUrgency > group.urgency;
-  return group.heard.changeTime > group.call.changeTime;
+  if (hearsRival(group) || group.heardUrgency > group.urgency) return true;
+  if (group.heardUrgency == CallType.Normal || group.heardUrgency < group.urgency) return false;
+  return markOf(group.heard) != markOf(group.call);
+}
+
+export function offerNews(group: Control): void {
+  if (group.urgency == group.heardUrgency && !hearsRival(group)) group.declinedMark = markOf(group.call);
+  offer(group);
 }
 
 /** Or the user would bring the emergency back on joining. */
@@ -52,9 +65,9 @@ export function noteEndOutsideCall(group: Control): void {
   if (group.urgency == ended && !hearsLateEnd(group)) copyChange(group);
 }
 
-/** Another user's emergency may be about to end, so a second user's counts as a new one. */
-export function raiseAnew(group: Control): void {
-  if (group.value == CallType.Normal || i32(group.value) < group.urgency) return;
+/** The standard announces an upgrade once. */
+export function upgradeAndRepeat(group: Control): void {
+  if (!isUpgrade(group, group.value)) return;
   upgrade(group, group.value);
   startRepeats(group);
 }

@@ -4,7 +4,7 @@ import { CallType } from "../../../abi";
 import { MonpCause, MonpFlag, MonpOutput, MonpSetting, MonpState, MonpType } from "../../../monp-abi";
 import { Control } from "../control";
 import { sameText } from "../text";
-import { copyChange, hearChange, noteChange, startLimit, takeUpType, upgrade } from "./call-type";
+import { copyChange, hearChange, isUpgrade, noteChange, startLimit, takeUpType, upgrade } from "./call-type";
 
 /** A twelfth of a second. */
 const LONGEST_REPLY_DELAY = 84;
@@ -56,8 +56,8 @@ export function join(group: Control, asOriginator: bool = false): void {
   group.useSdp(group.call.sdp);
   startLimit(group, MonpSetting.Tfg6, group.call.startTime);
   awaitRefresh(group);
-  takeUpType(group);
-  if (group.wanted > group.urgency) upgrade(group, group.wanted);
+  if (!asOriginator && isUpgrade(group, group.wanted)) upgrade(group, group.wanted);
+  else takeUpType(group);
   group.wanted = CallType.Normal;
   group.startFloor(asOriginator);
 }

@@ -3,6 +3,7 @@
 import { CallType } from "../../../abi";
 import { MonpCallType, MonpRecord, MonpSetting, MonpType } from "../../../monp-abi";
 import { Control } from "../control";
+import { countsAnew } from "../extensions/anew";
 import { countsFromArrival, nextChangeTime } from "../extensions/clock";
 import { Text, sameText } from "../text";
 import { On } from "../trigger";
@@ -31,6 +32,7 @@ export function noteChange(group: Control, urgency: CallType, changer: Text): vo
   group.isRaisedByMe = urgency != CallType.Normal;
   group.call.callType = group.isRaisedByMe ? raised : MonpCallType.Basic;
   group.call.changeTime = nextChangeTime(group);
+  group.changedAt = group.now;
   group.keep(MonpRecord.Changer, changer);
 }
 
@@ -43,12 +45,17 @@ export function copyChange(group: Control): void {
   group.isRaisedByMe = false;
   group.call.callType = group.heard.type == MonpType.Announcement ? group.heard.callType : MonpCallType.Basic;
   group.call.changeTime = group.heard.changeTime;
+  group.changedAt = group.now;
   group.keep(MonpRecord.Changer, group.heard.changer);
 }
 
 export function adopt(group: Control): void {
   copyChange(group);
   takeUpType(group);
+}
+
+export function isUpgrade(group: Control, asked: CallType): bool {
+  return asked > group.urgency || countsAnew(group, asked);
 }
 
 export function upgrade(group: Control, urgency: CallType): void {
@@ -116,7 +123,7 @@ function imminentPeril(group: Control, on: On): void {
 
 export function handleType(group: Control, on: On): void {
   const urgency = group.urgency;
-  if (on == On.UserCalls && i32(group.value) > urgency) upgrade(group, group.value);
+  if (on == On.UserCalls && isUpgrade(group, group.value)) upgrade(group, group.value);
   else if (urgency == CallType.Emergency) emergency(group, on);
   else if (urgency == CallType.Normal) basic(group, on);
   else imminentPeril(group, on);
