@@ -19,6 +19,8 @@ type Ways = Pick<ChannelConfig, "server" | "group" | "peers">;
 
 /** A channel's name may have 64 bytes, and this leaves room for a number. */
 const LONGEST_NAME = 58;
+/** A server that has restarted learns a radio's address from its next packet, and sends it no speech until then. */
+const KEEP_ALIVE_MS = 5000;
 /** Stands in when no document names a group. */
 const UNKNOWN_GROUP: Group = { id: "any group", members: new Map() };
 
@@ -46,7 +48,16 @@ class ChannelMaker {
     const isReceiveOnly = isServed && isPresent(one(member?.entry, "on-network-recvonly"));
     if (isReceiveOnly) notes.warn(group.id, "on the network this user may only listen, and CANNOT RAISE AN EMERGENCY");
     if (group.isPrivate) notes.assume(user.id, "it answers the private call; start the caller with --originator");
+    if (isServed && member && member.id !== user.id) {
+      notes.assume(user.id, `${group.id} spells it ${member.id}; import the server with the user profile too`);
+    }
     const protection = protectionOf(group, notes);
+    if (group.isPrivate && isServed && protection.protectMedia) {
+      notes.warn(
+        user.id,
+        "its SSRC is fixed, so each call needs a new PCK; so does a radio that loses its state folder",
+      );
+    }
     if ((protection.protectMedia || protection.protectFloorControl) && !this.options.keyFile) {
       notes.warn(group.id, "it is protected, so the radio needs a key to start; give --key-file");
     }
@@ -54,7 +65,7 @@ class ChannelMaker {
       ...(isKnown && (group.isPrivate ? { callKind: "private" } : { groupId: group.id })),
       ...ways,
       ...(isServed && isDirect && { mode: "auto" }),
-      ...(isServed && isKnown && { ssrc: ssrcOf(group.id, user.id) }),
+      ...(isServed && isKnown && { ssrc: ssrcOf(group.id, user.id), keepAliveMs: KEEP_ALIVE_MS }),
       // With both ways, the server applies its own limit.
       priority: member?.entry && priorityOf(member, service, isDirect ? "off-network" : "on-network", notes),
       queueCapacity: this.queues(group, isServed, isDirect) ? undefined : 0,

@@ -40,7 +40,8 @@ export class MemberMaker {
     const receiveOnly = isPresent(one(entry, "on-network-recvonly"));
     if (receiveOnly) notes.warn(id, `may only listen in ${group.id}, and CANNOT RAISE AN EMERGENCY there`);
     return {
-      userId: id,
+      // The radio takes the profile's spelling, and a CSK's "user" must match both.
+      userId: profile?.id ?? id,
       ssrc: this.ssrcFor(group, id),
       ...this.reach(id),
       fmtp:
@@ -71,7 +72,7 @@ export class MemberMaker {
     if (address) return { address };
     this.notes.assume(
       userId,
-      "the address is learned from packets, which without a key anyone can forge; see --member",
+      "the address is learned from packets, so it hears nothing until it has sent one, and without a key anyone can forge it; see --member",
     );
     return { learnAddress: "always" };
   }

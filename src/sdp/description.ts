@@ -78,7 +78,9 @@ function tidy(line: string): string {
     .replace(/^(m=\w+ 0)(?: \*|$)/, "$1 udp")
     .replace(/^m=\w+ 0 \S+$/, "$& 0");
   const [, whole, example] = SHAPES.find(([start]) => start.test(tidied)) ?? [];
-  return tidied === "" || whole?.test(tidied) ? tidied : refuse("the line", tidied, `like "${example}"`);
+  if (tidied === "" || whole?.test(tidied)) return tidied;
+  // A key file may have been given by mistake.
+  return refuse("the line", tidied.replace(/(?:[\da-f]{2}[ :]?){12,}/gi, "…"), `like "${example}"`);
 }
 
 function readPlace(media: MediaDescription, session: SessionDescription): Place {

@@ -61,6 +61,12 @@ export class Guard {
       : undefined;
   }
 
+  /** The operator has shut the peer out: a CSK that names it is revoked, and no other is left. */
+  get isRevoked(): boolean {
+    const { named } = this;
+    return named.some(({ revoked }) => revoked) && !named.some(isUsable);
+  }
+
   /** Whether a packet of that kind proves who sent it. */
   authenticates(traffic: "speech" | "floor"): boolean {
     return traffic === "floor" ? this.protectsFloor : this.ring.master !== undefined && !this.mayChangeSpeech;

@@ -49,8 +49,10 @@ export class Intake {
     if (!origin) return this.refuse(datagram, "stranger", packet);
     const { leg, side } = origin;
     // Anyone can copy an SSRC onto speech that the server cannot check.
-    const isUnproven = origin.hasMoved && leg.roams === "authenticated" && !leg.guard.authenticates(traffic);
-    if (isUnproven) return this.refuse(datagram, "stranger", packet);
+    const needsProof = leg.roams === "authenticated" || leg.guard.protectsFloor;
+    const isUnproven = needsProof && !leg.guard.authenticates(traffic);
+    if (isUnproven && origin.hasMoved) return this.refuse(datagram, "stranger", packet);
+    if (isUnproven && leg.guard.isRevoked) return this.refuse(datagram, "revoked-key");
     const plain = leg.guard.unprotect(datagram);
     if (typeof plain === "string") return this.refuse(datagram, plain, origin.hasMoved ? packet : undefined);
 
@@ -59,7 +61,9 @@ export class Intake {
     const isInDoubt = origin.hasMoved || leg.unlearned.has(side) || (side === "floor" && leg.guessed);
     if ((isInDoubt || hasNewSsrc) && !this.isWellFormed(packet, plain)) return undefined;
     if (hasNewSsrc) this.legs.change(leg, () => (leg.ssrcs[traffic] = ssrc));
-    if (isInDoubt) this.learn(origin, packet);
+    // Such speech may show which port a member has for it, but never which host.
+    const mayTeach = !isUnproven || leg.to[side]?.host === from.host;
+    if (isInDoubt && mayTeach) this.learn(origin, packet);
     return { leg, packet, plain, isKeepAlive: isIdle, hasNewSsrc };
   }
 

@@ -221,6 +221,7 @@ class Server implements UdpServer {
       } else if (event.event === "talker") {
         const leg = this.legOf(event.call, event.member);
         if (leg) this.legs.noteTalker(leg, event.ssrc);
+        this.warnIfUnheard(event.call, event.member);
       }
     }
     this.schedule();
@@ -228,6 +229,14 @@ class Server implements UdpServer {
       if (event.event === "dropped") this.drop(event.fault);
       else if (event.event !== "send") this.options.onEvent?.(event);
     }
+  }
+
+  /** As after a restart, until the members' next keep-alives. */
+  private warnIfUnheard(call: string, talker: Leg["peer"]): void {
+    const legs = this.control?.calls.get(call)?.legs;
+    if (!legs || legs.size < 2) return;
+    for (const [peer, { to }] of legs) if (peer !== talker && to.speech) return;
+    this.warn(`in call "${call}", nobody hears ${talker}: no other member's address has been learned yet`);
   }
 
   /** A message that cannot be protected, as without a key or on a full disk, is lost. The speech of every call goes on. */

@@ -18,6 +18,13 @@ import {
 } from "./documents.js";
 
 describe("a server's imported settings", () => {
+  it("spell a user as the radio does, so that one CSK names it for both", async () => {
+    const documents = [group(FIRE, member(ENGINE.replace("fire", "FIRE"))), profile(ENGINE)];
+    const [server, radio] = [await forServer(documents), await forRadio(documents)];
+    expect([server.settings.calls[0].members[0].userId, radio.settings.userId]).toEqual([ENGINE, ENGINE]);
+    expect(radio.notes).toContain("import the server with the user profile too");
+  });
+
   it("take the service configuration's side on the network", async () => {
     const on = {
       "transmit-time": { "time-limit": "PT45S", "time-warning": "PT6S" },

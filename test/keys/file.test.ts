@@ -49,11 +49,19 @@ describe("a key file with sections", () => {
     [`${hex(gmk.key)}\n${GMK}`, "line 1: in a file with sections, nothing but comments"],
     [`${GMK}user = sip:a@b`, "line 5: in [gmk], expected"],
     [`${GMK}member = sip:a@b,sip:c@d`, "must be one user ID"],
+    [`${GMK}group = sip:a@b ; ours`, 'only "#" starts a comment'],
+    [`${GMK}group = north, south`, "looks like a list"],
     [`${GMK}revoked = maybe`, "must be yes or no"],
     [`${GMK}activation = 2031-05-02T00:00Z\nexpiry = 2031-05-01T00:00Z`, "expires before it is active"],
-    ...["2031-05-01T06:00", "2031-05-01", "20310501", "01/05/2031", "2031-02-30T06:00Z", "1935381600000"].map(
-      (time) => [`${GMK}expiry = ${time}`, "line 5: the expiry must be a time with its zone"],
-    ),
+    ...[
+      "2031-05-01T06:00",
+      "2031-05-01",
+      "20310501",
+      "01/05/2031",
+      "2031-02-30T06:00Z",
+      "1935381600000",
+      "203105010600",
+    ].map((time) => [`${GMK}expiry = ${time}`, "line 5: the expiry must be a time with its zone"]),
     ["[csk]\n".repeat(10_001), "up to 10000 keys"],
   ])("that is wrong names the cause and no key, case %#", (content, message) => {
     expect(() => parse(content)).toThrow(message);

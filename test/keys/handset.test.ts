@@ -1,5 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { fieldsOf } from "../../src/core/calls/flat.js";
+import { UnreadableSpeech } from "../../src/handset/channels/unreadable.js";
 import { loadCallsCore } from "../../src/index.js";
 import { unflatten } from "../../src/lab/trace/flat.js";
 import { isRtcp } from "../../src/media/rtp.js";
@@ -155,6 +156,33 @@ describe("a listener", () => {
     );
     expect(soundSpans(ladder.heard).length).toBeGreaterThanOrEqual(2);
   });
+});
+
+describe("a radio that began with a PCK alone", () => {
+  it("keeps to it when a GMK comes", async () => {
+    const world = scene();
+    const engine = await world.add("engine", {}, { keys: [key("pck")] });
+    const ladder = await world.add("ladder", {}, { keys: [key("pck")] });
+    world.at(200, () => engine.handset.setKeys([key("pck"), first]));
+    engine.talk(sine(500, 4000));
+    world.run(4600);
+    expect([soundSpans(ladder.heard, 10).length, ladder.handset.dropped]).toEqual([1, {}]);
+  });
+
+  it("does not start in a group, which could not hear it", async () => {
+    const config = { groupId: "sip:fire@example", protectMedia: true };
+    await expect(scene().add("engine", config, { keys: [key("pck")] })).rejects.toThrow("has no GMK");
+  });
+});
+
+it("a listener is told of a talker whose packets all count as replays, but not of duplicates", () => {
+  const packet = Uint8Array.of(0x80, 97, 0, 0, 0, 0, 0, 0, 0, 0, 0, 7);
+  const news = (...fates) => {
+    const watch = new UnreadableSpeech();
+    return Array.from({ length: 40 }, (_, at) => watch.note(packet, fates[at % fates.length], 20 * at)).filter(Boolean);
+  };
+  expect(news("replayed")).toEqual([{ ssrc: 7, cause: expect.stringContaining("a new key or SSRC") }]);
+  expect(news("opened", "replayed", "replayed")).toEqual([]);
 });
 
 describe("a program's keys", () => {

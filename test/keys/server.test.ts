@@ -84,6 +84,38 @@ describe("a server with CSKs", () => {
     await eventually(() => expect(moved.types()).toEqual(["Idle"]));
   });
 
+  it("sends no listener's speech to someone who copies its SSRC onto speech", async () => {
+    const [one, two, forger] = [await client(1, gmk, cskOf(1)), await client(2, gmk, cskOf(2)), await openClient(2)];
+    const server = await runServer({
+      keyFile: fileOf([cskOf(1), cskOf(2)]),
+      calls: [{ call, members: [one.member, { ssrc: 2, userId: userId(2), learnAddress: "always" }] }],
+    });
+    const learned = () => server.events.filter(({ event }) => event === "address-learned");
+    forger.talk(server.listen);
+    one.send(server.listen, "Floor Request");
+    await eventually(() => expect(one.types().at(-1)).toBe("Granted"));
+    expect(learned()).toEqual([]);
+    expect(server.events).toContainEqual({ event: "warning", message: expect.stringContaining("nobody hears 1") });
+
+    two.transmit(server.listen, report(2));
+    forger.talk(server.listen);
+    one.talk(server.listen);
+    await eventually(() => expect(two.speech).toEqual([1]));
+    expect([forger.speech, learned().length, server.dropped]).toEqual([[], 1, { stranger: 1 }]);
+  });
+
+  it("relays no more of a talker whose key is revoked", async () => {
+    const [one, two] = [await client(1, gmk, cskOf(1)), await client(2, gmk, cskOf(2))];
+    const keyFile = fileOf([cskOf(1), cskOf(2)]);
+    const server = await runServer({ keyFile, calls: [{ call, members: [one.member, two.member] }] });
+    one.send(server.listen, "Floor Request");
+    one.talk(server.listen);
+    await eventually(() => expect(two.speech).toEqual([1]));
+    server.setKeys([{ ...cskOf(1), revoked: true }, cskOf(2)]);
+    one.talk(server.listen);
+    await eventually(() => expect([two.speech, server.dropped]).toEqual([[1], { "revoked-key": 1 }]));
+  });
+
   it("protects each call as it says, and takes keys from a program", async () => {
     const [plain, keyed] = [await openClient(1), await client(2, cskOf(2))];
     const server = await runServer({

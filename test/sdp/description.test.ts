@@ -126,3 +126,7 @@ describe("field faults", () => {
     expect(readSdp(rejected)).toEqual({});
   });
 });
+
+it.each(["0f1e2d3c".repeat(7), `key = ${"0F:1E:".repeat(8)}`])("does not quote a key, as in %s", (line) => {
+  expect(() => parseDescription(line)).toThrow(/the line is "(key = )?…"/);
+});

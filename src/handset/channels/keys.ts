@@ -129,9 +129,9 @@ export class ChannelKeys {
     const wish = keying[SETTINGS[traffic]];
     if (mode === "on-network" && traffic === "floor") return (wish ?? ring.hasHad("csk")) ? "csk" : undefined;
     if (!(wish ?? (ring.hasHad("gmk") || ring.hasHad("pck")))) return undefined;
-    const { isPrivate = keying.isPrivate } = this.occasion();
+    const { isPrivate = keying.isPrivate, groupId = keying.groupId } = this.occasion();
     // A private call never uses the group's key, which would let the whole group listen.
-    return isPrivate || (ring.hasOnlyHadPcks && !this.occasion().groupId) ? "pck" : "gmk";
+    return isPrivate || (ring.beganWithPcks && !groupId) ? "pck" : "gmk";
   }
 
   private keysOf(kind: KeyKind): HeldKey[] {

@@ -20,6 +20,8 @@ const CAUSES: Partial<Record<Refusal | "clear", string>> = {
   "expired-key": "it is under a key that has expired",
   "revoked-key": "it is under a key that is revoked",
   "unnamed-talker": "its packets do not say which member's key they are under",
+  replayed:
+    "its packets have numbers that were used before, so it needs a new key or SSRC, unless they are a recording",
   throttled: "a flood of forged packets keeps the radio from trying its key",
   clear: "it seems to be protected, and this radio uses no key for speech",
 };

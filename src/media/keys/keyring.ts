@@ -75,6 +75,7 @@ export class Keyring {
   #leaving: { until: number; byId: Map<number, HeldKey>; master?: Protection }[] = [];
   readonly #masters = new Recent<string, Protection>(MOST_MASTERS_KEPT);
   readonly #kindsEverHeld = new Set<KeyKind>();
+  #firstForSpeech: KeyKind | undefined;
   #lookedAt = -Infinity;
 
   private constructor(private readonly vault: Vault) {}
@@ -105,9 +106,9 @@ export class Keyring {
     return this.#kindsEverHeld.size + this.#masters.size > 0;
   }
 
-  /** Of the keys for speech. */
-  get hasOnlyHadPcks(): boolean {
-    return this.#kindsEverHeld.has("pck") && !this.#kindsEverHeld.has("gmk");
+  /** Its first keys for speech were PCKs alone. A GMK that comes later does not change that. */
+  get beganWithPcks(): boolean {
+    return this.#firstForSpeech === "pck";
   }
 
   /** Without `user`, those that name none. */
@@ -205,6 +206,7 @@ export class Keyring {
       if (!this.#byKindAndUser.get(name)?.push(key)) this.#byKindAndUser.set(name, [key]);
       this.#kindsEverHeld.add(key.kind);
     }
+    this.#firstForSpeech ??= (["gmk", "pck"] as const).find((kind) => this.#kindsEverHeld.has(kind));
   }
 
   #held(key: OperatorKey, spreadIfNew: number): HeldKey {

@@ -33,6 +33,8 @@ const LINE = /^([a-z][a-z-]*)(?:\s*[=:]|\s)(.*)$/is;
 const TIME = /^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d)(:\d\d)?(?:\.\d+)? ?(Z|UTC|[+-]\d\d:?\d\d)$/;
 /** In 2001. A smaller number is more likely a date without its dashes. */
 const EARLIEST_TIME = 1e9;
+/** In 5138. A larger number is more likely a date and a time without their signs, unless it is the last there is. */
+const LATEST_TYPED_TIME = 1e11;
 const ANSWERS = new Map([
   ...["yes", "true"].map((word) => [word, true] as const),
   ...["no", "false"].map((word) => [word, false] as const),
@@ -60,7 +62,8 @@ function secondsOfDate(value: string): number {
 /** Returns seconds since 1970. A time without its zone would mean something else on each radio. */
 export function readTime(value: string, name: string): number {
   const seconds = /^\d+$/.test(value) ? Number(value) : secondsOfDate(value);
-  if (value === "0" || (seconds >= EARLIEST_TIME && seconds <= LATEST_TIME)) return seconds;
+  const isLikely = seconds >= EARLIEST_TIME && seconds <= (/^\d+$/.test(value) ? LATEST_TYPED_TIME : LATEST_TIME);
+  if (value === "0" || seconds === LATEST_TIME || isLikely) return seconds;
   throw new InputError(`the ${name} must be a time with its zone, such as 2031-05-01T06:00Z, or seconds since 1970`);
 }
 
@@ -71,6 +74,8 @@ function readAnswer(value: string, name: string): boolean {
 }
 
 export function readName(value: string, name: string): string {
+  if (/\s;/.test(value)) throw new InputError(`the ${name} has a ";" after a space; only "#" starts a comment there`);
+  if (/,(\s|\w+:)/.test(value)) throw new InputError(`the ${name} looks like a list; give each name by itself`);
   if (value !== "" && Buffer.byteLength(value) <= 255 && !/[\p{C}#"“”]/u.test(value)) return value;
   throw new InputError(`the ${name} must have 1 to 255 bytes, and no "#", quotation mark or invisible character`);
 }
