@@ -34,6 +34,7 @@ export async function startTestBoard(options?: EmulatorOptions): Promise<Emulate
 /** One board can play any number of traces, one after another. */
 export async function boardPlayer(board: Board, { role, ...config }: Record<string, unknown>): Promise<TargetPlayer> {
   checkRole(role, "on the firmware, role");
+  if ("calls" in config) throw new InputError("the firmware has no call control, so choose another target");
   const core = await loadRadioCore(); // only for its codec
   let now = 0;
   let deadline = Infinity;

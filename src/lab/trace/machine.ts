@@ -19,8 +19,8 @@ export interface Codecs {
   floor: RadioCore;
 }
 
-/** T16 repeats for as long as T15 runs, so this bounds what one line can give. */
-const MOST_TIMERS_A_LINE = 100_000;
+/** Some timers repeat without end, so this bounds what one line can give. */
+export const MOST_TIMERS_A_LINE = 100_000;
 const inputName = oneOf([...MACHINE_INPUTS, "message", "end"]);
 
 function encode({ calls, floor }: Codecs, given: unknown): Uint8Array {

@@ -6,6 +6,7 @@ import { object, oneOf, withDefault } from "../../core/schema.js";
 import { bindServerCore } from "../../core/server.js";
 import { instantiate } from "../../modules.js";
 import type { Engine } from "../engines/engine.js";
+import { callsPlayer } from "./calls.js";
 import { type TracePlayer, withoutEvents } from "./lines.js";
 import { machinePlayer } from "./machine.js";
 import { radioPlayer } from "./radio.js";
@@ -24,8 +25,9 @@ export async function playerOn(engine: Engine, config: object): Promise<TracePla
   const role = checkRole(given, "role");
   if (role === "server") return serverPlayer(bindServerCore(await engine("server.wasm")), settings);
   const floor = bindRadioCore(await engine("radio.wasm"));
-  if (role === "radio") return radioPlayer(floor, settings as unknown as RadioConfig);
-  return machinePlayer({ floor, calls: bindCallsCore(await engine("calls.wasm")) }, { ...settings, role });
+  if (role === "radio" && settings.calls === undefined) return radioPlayer(floor, settings as unknown as RadioConfig);
+  const codecs = { floor, calls: bindCallsCore(await engine("calls.wasm")) };
+  return role === "radio" ? callsPlayer(codecs, settings) : machinePlayer(codecs, { ...settings, role });
 }
 
 /** Drives the shipped module with a trace's inputs. `config` is the value in the trace's first line. */

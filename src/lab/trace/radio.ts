@@ -1,5 +1,6 @@
 // A radio's inputs and events as trace lines, and back.
 
+import { InputError } from "../../core/errors.js";
 import { fromHex, hex, toHex } from "../../core/hex.js";
 import { LARGEST_DATAGRAM } from "../../core/instance.js";
 import { type RadioConfig, callType } from "../../core/radio-config.js";
@@ -32,6 +33,7 @@ export interface TimedInput {
 /** Checks an input line, whose time may not be before `earliest`. */
 export function readInputLine(core: RadioCore, line: unknown, earliest: number): TimedInput {
   const { t, in: given, late, ...details } = object(line, "the line");
+  if ("machine" in details) throw new InputError('the line names a "machine", but the first line has no "calls"');
   const name = inputName(given, "in");
   let input: RadioInput;
   if (name === "message") {
