@@ -3,6 +3,7 @@ export class Agenda {
   private readonly actions = new Map<number, (() => void)[]>();
   /** The keys of `actions`, the latest first. */
   private readonly times: number[] = [];
+  private end = Infinity;
 
   constructor(public now: number) {}
 
@@ -19,12 +20,18 @@ export class Agenda {
 
   /** Runs all that is due up to `end`, and at `end`. */
   runUntil(end: number): void {
-    for (let time; (time = this.times.at(-1)) !== undefined && time <= end;) {
+    this.end = end;
+    for (let time; (time = this.times.at(-1)) !== undefined && time <= this.end;) {
       this.now = time;
       for (const action of this.actions.get(time) ?? []) action();
       this.actions.delete(time);
       this.times.pop();
     }
-    this.now = end;
+    this.now = this.end;
+  }
+
+  /** Brings the end of the present run forward. */
+  endAt(time: number): void {
+    this.end = Math.min(this.end, time);
   }
 }

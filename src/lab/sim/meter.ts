@@ -1,5 +1,6 @@
 import type { RadioInput } from "../../core/radio-inputs.js";
 import type { Outcome } from "../../core/radio.js";
+import type { CallStep } from "../trace/call-machines.js";
 import type { Call, Observer } from "./simulate.js";
 import type { Packet, Station } from "./station.js";
 import { type Spread, Tally } from "./tally.js";
@@ -44,7 +45,9 @@ export class Meter implements Observer {
 
   handled(call: Call, station: Station, input: RadioInput, { events, muted }: Outcome): void {
     if (input.in === "media") this.hear(station, input, muted);
-    if (input.in === "ptt-down" && !this.talkers.has(station) && !this.pressedAt.has(station)) {
+    // Call control also presses and lets go, as on a merge, so its radios' presses count in handledCall.
+    const button = station.calls ? undefined : input.in;
+    if (button === "ptt-down" && !this.talkers.has(station) && !this.pressedAt.has(station)) {
       this.totals.presses++;
       this.pressedAt.set(station, call.now);
     }
@@ -55,8 +58,19 @@ export class Meter implements Observer {
       if (event === "go-ahead" || event === "stop-transmitting") this.linksChanged(call);
     }
     // A place in the queue outlasts the press.
-    if (input.in === "ptt-up" && station.radio.state !== "queued") this.pressedAt.delete(station);
-    if (input.in === "ptt-down" && station.radio.state === "pending-request") this.pressedAt.set(station, call.now);
+    if (button === "ptt-up" && station.radio.state !== "queued") this.pressedAt.delete(station);
+    if (button === "ptt-down" && station.radio.state === "pending-request") this.pressedAt.set(station, call.now);
+  }
+
+  handledCall({ now }: Call, station: Station, { input }: CallStep): void {
+    // Speech that floor control took is counted already. The rest arrived outside a call.
+    if (input.in === "media") this.hear(station, input, true);
+    if (station.radio.state === "queued") return;
+    if (input.in === "ptt-up") this.pressedAt.delete(station);
+    if (input.in === "ptt-down" && !this.talkers.has(station)) {
+      this.totals.presses++;
+      this.pressedAt.set(station, now);
+    }
   }
 
   sent({ stations, channel }: Call, sender: Station, packet: Packet): void {

@@ -1,5 +1,6 @@
 // What happens in a simulated call. docs/simulator.md describes the format.
 
+import { CALL_CONTROL_SETTINGS, type CallControlSettings } from "../../core/calls/monp/inputs.js";
 import { InputError } from "../../core/errors.js";
 import { callType, radioShape } from "../../core/radio-config.js";
 import {
@@ -19,6 +20,7 @@ import {
   uint32,
   withDefault,
 } from "../../core/schema.js";
+import { callIdentity } from "../trace/call-machines.js";
 
 export const MOST_RADIOS = 1000;
 const MOST_EVENTS = 10_000;
@@ -73,6 +75,10 @@ const habitsRecord = record({
   longestTalk: withDefault(span, 8000),
   reaction: withDefault(span, 400),
   patience: withDefault(span, 25_000),
+  alerts: optional(span),
+  upgrades: optional(span),
+  leaves: optional(span),
+  emergency: optional(span),
 });
 
 const habits: typeof habitsRecord = (value, key) => {
@@ -82,6 +88,11 @@ const habits: typeof habitsRecord = (value, key) => {
   return checked;
 };
 
+type CallSetup = CallControlSettings & { groupId?: string };
+const callSetup = record({ groupId: optional(callIdentity), ...CALL_CONTROL_SETTINGS }) as Check<CallSetup>;
+const ownCallSetup: Check<CallSetup | false> = (value, key) => value !== false && callSetup(value, key);
+const GROUP_ID = "sip:group@example.org";
+
 const radioEntry = record({
   ...radioShape,
   name,
@@ -89,7 +100,16 @@ const radioEntry = record({
   userId: optional(radioShape.userId),
   ssrc: optional(uint32),
   originator: optional(boolean),
+  calls: optional(ownCallSetup),
 });
+
+const CALL_ACTIONS = {
+  call: { radios: names },
+  accept: { radios: names },
+  leave: { radios: names },
+  alert: { radios: names },
+  "cancel-alert": { radios: names },
+};
 
 /** The keys that each kind of event has besides its timing. */
 const ACTIONS = {
@@ -99,6 +119,7 @@ const ACTIONS = {
   "cancel-request": { radios: names },
   "ask-queue-position": { radios: names },
   "call-type": { radios: names, callType },
+  ...CALL_ACTIONS,
   pause: { radios: names },
   resume: { radios: names },
   crash: { radios: names },
@@ -136,6 +157,7 @@ const scenarioRecord = record({
   range: optional(range),
   fades: optional(fading),
   dtx: optional(dtx),
+  calls: optional(callSetup),
   radios: list(radioEntry, MOST_RADIOS),
   users: optional(habits),
   events: withDefault(list(event, MOST_EVENTS), []),
@@ -145,13 +167,50 @@ export type Conditions = Checked<typeof scenarioRecord>["channel"];
 export type Fading = Checked<typeof fading>;
 export type Dtx = Checked<typeof dtx>;
 export type Habits = Checked<typeof habits>;
-export type RadioSetup = Omit<Checked<typeof radioEntry>, "count">;
+type RadioEntry = Checked<typeof radioEntry>;
+export type RadioSetup = Omit<RadioEntry, "count" | "calls"> & { calls?: CallSetup };
 
 /** A checked scenario, in which each radio stands by itself and events name single radios. */
-export type Scenario = Omit<Checked<typeof scenarioRecord>, "radios"> & { radios: RadioSetup[] };
+export type Scenario = Omit<Checked<typeof scenarioRecord>, "radios" | "calls"> & { radios: RadioSetup[] };
+
+/** Gives an entry the scenario's call control, with its own settings on top. */
+function withCalls(
+  { calls: own, ...entry }: RadioEntry,
+  shared: CallSetup | undefined,
+  key: string,
+): RadioSetup & { count?: number } {
+  if (own === false || !(own ?? shared)) return entry;
+  if (entry.originator)
+    refuse(`${key}.originator`, true, 'left out with call control, where a "ptt-down" makes the call');
+  if (entry.callType !== "normal") {
+    refuse(
+      `${key}.callType`,
+      entry.callType,
+      'left out with call control, where a "call-type" event upgrades the call',
+    );
+  }
+  optional(callIdentity)(entry.userId, `${key}.userId`);
+  return { ...entry, calls: { groupId: GROUP_ID, ...shared, ...own } };
+}
+
+/** What only call control can do would otherwise be skipped in silence. */
+function checkCallers({ radios, events, users }: Scenario): void {
+  const callers = new Set(radios.filter(({ calls }) => calls).map(({ name }) => name));
+  const needOne = (names: string[], what: string): void => {
+    if (names.some((name) => callers.has(name))) return;
+    throw new InputError(`${what} needs radios with call control; add "calls": {} to the scenario`);
+  };
+  for (const [index, event] of events.entries()) {
+    if (event.do in CALL_ACTIONS && "radios" in event) needOne(event.radios, `events[${index}]: "${event.do}"`);
+  }
+  for (const key of ["alerts", "upgrades", "leaves"] as const) if (users?.[key]) needOne(users.radios, `users.${key}`);
+}
 
 /** The radios, and whom each name stands for. */
-function expand(entries: Checked<typeof radioEntry>[]): { radios: RadioSetup[]; members: Map<string, string[]> } {
+function expand(entries: (RadioSetup & { count?: number })[]): {
+  radios: RadioSetup[];
+  members: Map<string, string[]>;
+} {
   const total = entries.reduce((sum, { count = 1 }) => sum + count, 0);
   integer(1, MOST_RADIOS)(total, "the number of radios");
   const radios: RadioSetup[] = [];
@@ -178,8 +237,10 @@ function expand(entries: Checked<typeof radioEntry>[]): { radios: RadioSetup[]; 
 }
 
 export const checkScenario: Check<Scenario> = (value, key) => {
-  const scenario = scenarioRecord(value, key);
-  const { radios, members } = expand(scenario.radios);
+  const { calls, ...scenario } = scenarioRecord(value, key);
+  const { radios, members } = expand(
+    scenario.radios.map((entry, index) => withCalls(entry, calls, `radios[${index}]`)),
+  );
   const resolve = (labels: string[], place: string): string[] => {
     const unknown = (label: string): never =>
       refuse(place, label, `the name of a radio; did you mean "${nearest(label, [...members.keys()])}"?`);
@@ -194,6 +255,7 @@ export const checkScenario: Check<Scenario> = (value, key) => {
   const { range, users } = scenario;
   if (range?.groups) range.groups = range.groups.map((group, index) => resolve(group, `range.groups[${index}]`));
   if (users) users.radios = resolve(users.radios, "users.radios");
+  checkCallers({ ...scenario, radios });
   return { ...scenario, radios };
 };
 

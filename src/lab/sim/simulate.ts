@@ -1,14 +1,18 @@
-import type { RadioCore } from "../../core/radio-core.js";
 import type { RadioInput } from "../../core/radio-inputs.js";
 import type { Outcome } from "../../core/radio.js";
+import type { CallStep, CallsConfig } from "../trace/call-machines.js";
 import { Agenda } from "./agenda.js";
+import type { CallPacket } from "./call-layer.js";
 import { Channel } from "./channel.js";
+import type { SimCore } from "./core.js";
 import { Fades } from "./fades.js";
+import { planIncidents } from "./incidents.js";
 import { Random } from "./random.js";
 import { rangeOf } from "./range.js";
-import { type Habits, type Scenario, type ScenarioEvent, changesAir } from "./scenario.js";
+import { type Habits, type RadioSetup, type Scenario, type ScenarioEvent, changesAir } from "./scenario.js";
 import { type Packet, Station, type Surroundings } from "./station.js";
 import { User } from "./user.js";
+import { sdpOf } from "./venue.js";
 import { Voice } from "./voice.js";
 
 /** What an observer may look at. */
@@ -16,11 +20,17 @@ export interface Call {
   readonly stations: readonly Station[];
   readonly channel: Channel;
   readonly now: number;
+  /** Ends the call early. */
+  endAt(time: number): void;
 }
 
 export interface Observer {
   /** A radio took an input. */
   handled?(call: Call, station: Station, input: RadioInput, outcome: Outcome): void;
+  /** A machine of a radio's call control took an input. What it sent is among the events. */
+  handledCall?(call: Call, station: Station, step: CallStep): void;
+  /** A radio with call control died. */
+  poweredOff?(call: Call, station: Station): void;
   sent?(call: Call, station: Station, packet: Packet): void;
   /** Links were cut or healed, a radio died or came back, or a talker's link faded or recovered. */
   linksChanged?(call: Call): void;
@@ -35,6 +45,16 @@ enum Stream {
   Fades,
   Voices,
   Users,
+  Calls,
+  Incidents,
+}
+
+/** What call control's clock shows at the time 0: 14 November 2023. */
+const UTC = 1_700_000_000_000;
+
+function callsConfigOf({ calls, standard }: RadioSetup, index: number, seed: number): CallsConfig | undefined {
+  const own = new Random(seed, Stream.Calls).branch(index).uint32();
+  return calls && { sdp: sdpOf(index), ...calls, ...(standard && { standard }), seed: own, utc: UTC };
 }
 
 class Simulation implements Call, Surroundings {
@@ -47,7 +67,7 @@ class Simulation implements Call, Surroundings {
   private readonly byName: Map<string, Station>;
 
   constructor(
-    readonly core: RadioCore,
+    readonly core: SimCore,
     private readonly scenario: Scenario,
     private readonly observers: readonly Observer[],
   ) {
@@ -58,14 +78,19 @@ class Simulation implements Call, Surroundings {
     this.random = new Random(seed, Stream.Radios);
     this.spreads = new Random(seed, Stream.Spreads);
     this.channel = new Channel(radios.length, this.agenda, new Random(seed, Stream.Air), rangeOf(scenario), fades);
-    this.stations = radios.map(
-      (setup, index) => new Station(index, setup, this, dtx && new Voice(dtx, voices.branch(index))),
-    );
+    this.stations = radios.map((setup, index) => {
+      const calls = callsConfigOf(setup, index, seed);
+      return new Station(index, { ...setup, calls }, this, dtx && new Voice(dtx, voices.branch(index)));
+    });
     this.byName = new Map(this.stations.map((station) => [station.name, station]));
   }
 
   get now(): number {
     return this.agenda.now;
+  }
+
+  endAt(time: number): void {
+    this.agenda.endAt(time);
   }
 
   run(): void {
@@ -94,12 +119,22 @@ class Simulation implements Call, Surroundings {
     this.channel.broadcast(station.index, (to) => this.stations[to]?.take(packet));
   }
 
+  handledCall(station: Station, step: CallStep): void {
+    for (const observer of this.observers) observer.handledCall?.(this, station, step);
+  }
+
+  transmitCall(station: Station, packet: CallPacket): void {
+    this.channel.broadcast(station.index, (to) => this.stations[to]?.calls?.hear(packet));
+  }
+
   private startShift(habits: Habits): void {
     const random = new Random(this.scenario.seed, Stream.Users);
+    const incidents = new Random(this.scenario.seed, Stream.Incidents);
     for (const station of this.named(habits.radios)) {
       const user = new User(station, habits, this.agenda, random.branch(station.index));
       this.users.set(station, user);
       user.rest();
+      if (station.calls) planIncidents(station.calls, habits, this.agenda, incidents.branch(station.index));
     }
   }
 
@@ -138,12 +173,20 @@ class Simulation implements Call, Surroundings {
         return station.take({ in: event.do });
       case "call-type":
         return station.take({ in: event.do, callType: event.callType });
+      case "call":
+      case "accept":
+      case "leave":
+        return station.calls?.ask({ in: event.do });
+      case "alert":
+      case "cancel-alert":
+        return station.calls?.setAlert(event.do === "alert");
       case "pause":
       case "resume":
         station.isPaused = event.do === "pause";
         return;
       case "crash":
         station.crash();
+        if (station.calls) for (const observer of this.observers) observer.poweredOff?.(this, station);
         return this.linksChanged();
       case "restart":
         station.join(false);
@@ -175,12 +218,12 @@ class Simulation implements Call, Surroundings {
 }
 
 /** Runs a scenario to its end. The same scenario, with the same seed, always takes the same course. */
-export function simulate(core: RadioCore, scenario: Scenario, observers: readonly Observer[]): void {
+export function simulate(core: SimCore, scenario: Scenario, observers: readonly Observer[]): void {
   const simulation = new Simulation(core, scenario, observers);
   try {
     simulation.run();
   } finally {
-    for (const { radio } of simulation.stations) radio.close();
+    for (const station of simulation.stations) station.close();
   }
 }
 
@@ -190,6 +233,6 @@ export function* trialsOf(scenario: Scenario, count: number): Generator<Scenario
   for (let trial = 0; trial < count; trial++) yield { ...scenario, seed: trial ? seeds.uint32() : scenario.seed };
 }
 
-export function runTrials(core: RadioCore, scenario: Scenario, count: number, observers: readonly Observer[]): void {
+export function runTrials(core: SimCore, scenario: Scenario, count: number, observers: readonly Observer[]): void {
   for (const trial of trialsOf(scenario, count)) simulate(core, trial, observers);
 }

@@ -1,11 +1,13 @@
 // A simulated handset: the shipped core, a button, and a microphone that gives a frame every 20 ms.
 
 import type { RadioConfig } from "../../core/radio-config.js";
-import type { RadioCore } from "../../core/radio-core.js";
 import type { RadioInput } from "../../core/radio-inputs.js";
 import type { Outcome, Radio } from "../../core/radio.js";
 import { FRAME_MS } from "../../media/pcm.js";
+import type { CallStep, CallsConfig } from "../trace/call-machines.js";
 import type { Agenda } from "./agenda.js";
+import { CallLayer, type CallPacket } from "./call-layer.js";
+import type { SimCore } from "./core.js";
 import type { Random } from "./random.js";
 import type { RadioSetup } from "./scenario.js";
 import type { Voice } from "./voice.js";
@@ -14,11 +16,13 @@ import type { Voice } from "./voice.js";
 export type Packet = Extract<RadioInput, { in: "media" | "datagram" }>;
 
 export interface Surroundings {
-  core: RadioCore;
+  core: SimCore;
   agenda: Agenda;
   random: Random;
   handled(station: Station, input: RadioInput, outcome: Outcome): void;
+  handledCall(station: Station, step: CallStep): void;
   transmit(station: Station, packet: Packet): void;
+  transmitCall(station: Station, packet: CallPacket): void;
 }
 
 const TICK = { in: "tick" } as const;
@@ -28,8 +32,9 @@ export class Station {
   readonly name: string;
   readonly isOriginator: boolean;
   /** As in the first line of its trace. */
-  readonly config: RadioConfig & { ssrc: number };
+  readonly config: RadioConfig & { ssrc: number; calls?: CallsConfig };
   readonly radio: Radio;
+  readonly calls?: CallLayer;
   isUp = false;
   /** The user is silent, and the radio sends no media. */
   isPaused = false;
@@ -39,7 +44,7 @@ export class Station {
 
   constructor(
     readonly index: number,
-    { name, originator, ...settings }: RadioSetup,
+    { name, originator, calls, ...settings }: Omit<RadioSetup, "calls"> & { calls?: CallsConfig },
     private readonly world: Surroundings,
     private readonly voice?: Voice,
   ) {
@@ -47,24 +52,59 @@ export class Station {
     this.isOriginator = originator ?? false;
     this.config = { ssrc: world.random.uint32(), userId: `sip:${name}@example.org`, ...settings };
     this.radio = world.core.createRadio(this.config);
+    if (!calls) return;
+    this.config.calls = calls;
+    this.calls = new CallLayer(this, world, calls);
   }
 
   join(originator: boolean): void {
     if (this.isUp) return;
     this.isUp = true;
-    this.wantsToTalk = originator;
-    this.take({ in: "call-start", originator });
+    this.wantsToTalk = false;
+    if (this.calls) this.calls.start();
+    else this.take({ in: "call-start", originator });
   }
 
   /** A call release sends nothing, so to the others this is a sudden death. */
   crash(): void {
-    this.take({ in: "call-release" });
-    this.take({ in: "ptt-up" });
+    this.giveFloor({ in: "call-release" });
+    this.giveFloor({ in: "ptt-up" });
+    this.calls?.close();
     this.isUp = false;
   }
 
+  close(): void {
+    this.radio.close();
+    this.calls?.close();
+  }
+
+  /** What the user does, or what is heard on the call's ports. */
   take(input: RadioInput): void {
+    if (this.calls) this.calls.take(input);
+    else this.giveFloor(input);
+  }
+
+  giveFloor(input: RadioInput): void {
     if (!this.isUp) return;
+    this.catchUp();
+    this.runFloor(input);
+  }
+
+  /** With call control, the timers of this millisecond fire before any input, and floor control's first, as in replay. */
+  catchUp(): void {
+    const { calls, radio, world } = this;
+    while (calls && this.deadline <= world.agenda.now) {
+      if (radio.deadline === this.deadline) this.runFloor(TICK);
+      else calls.fireTimers();
+    }
+  }
+
+  private get deadline(): number {
+    return Math.min(this.radio.deadline ?? Infinity, this.calls?.deadline ?? Infinity);
+  }
+
+  private runFloor(input: RadioInput): void {
+    if (input.in === "call-start" && input.originator) this.wantsToTalk = true;
     if (input.in === "ptt-down" || input.in === "accept-grant") this.wantsToTalk = true;
     if (input.in === "ptt-up") this.wantsToTalk = false;
 
@@ -75,7 +115,7 @@ export class Station {
     for (const event of outcome.events) {
       if (event.event === "send") world.transmit(this, { in: "datagram", datagram: event.datagram });
       if (event.event === "go-ahead") this.startSpeaking();
-      if (event.event === "ssrc-collision") this.take({ in: "ssrc", ssrc: world.random.uint32() });
+      if (event.event === "ssrc-collision") this.giveFloor({ in: "ssrc", ssrc: world.random.uint32() });
     }
     this.setAlarm();
   }
@@ -89,20 +129,20 @@ export class Station {
     this.world.agenda.after(delay, () => {
       if (burst !== this.burst || this.radio.state !== "has-permission") return;
       const hasPacket = this.voice?.sends(this.world.agenda.now) ?? true;
-      if (hasPacket && this.wantsToTalk && !this.isPaused) this.take(MEDIA_SENT);
+      if (hasPacket && this.wantsToTalk && !this.isPaused) this.giveFloor(MEDIA_SENT);
       this.speak(burst, FRAME_MS);
     });
   }
 
   /** Every heard packet puts the deadline off, so the alarm is only ever brought forward. */
-  private setAlarm(): void {
-    const { deadline } = this.radio;
-    if (deadline === undefined || deadline >= this.alarm) return;
+  setAlarm(): void {
+    const { deadline } = this;
+    if (deadline >= this.alarm) return;
     this.alarm = deadline;
     this.world.agenda.at(deadline, () => {
       if (this.alarm !== deadline) return;
       this.alarm = Infinity;
-      if (this.radio.deadline === deadline) this.take(TICK);
+      if (this.deadline === deadline) this.giveFloor(TICK);
       else this.setAlarm();
     });
   }

@@ -1,5 +1,6 @@
 import type { RadioInput } from "../../core/radio-inputs.js";
 import type { Outcome } from "../../core/radio.js";
+import type { CallStep } from "../trace/call-machines.js";
 import type { Call, Observer } from "./simulate.js";
 import type { Station } from "./station.js";
 
@@ -16,12 +17,17 @@ export class TalkMeter implements Observer {
   private last = { time: 0, hasTalk: false, hasDoubleTalk: false };
 
   handled(call: Call, station: Station, input: RadioInput, { events }: Outcome): void {
-    if (input.in === "ptt-up") this.served.delete(station);
+    if (input.in === "ptt-up" && !station.calls) this.served.delete(station);
     for (const { event } of events) {
       if (event === "go-ahead") this.startTalking(station);
       if (event === "stop-transmitting") this.talkers.delete(station);
       if (event === "go-ahead" || event === "stop-transmitting") this.linksChanged(call);
     }
+  }
+
+  /** On a merge, call control lets go and presses again by itself, which is no new turn. */
+  handledCall(_: Call, station: Station, { input }: CallStep): void {
+    if (input.in === "ptt-up") this.served.delete(station);
   }
 
   linksChanged({ stations, channel, now }: Call): void {
