@@ -2,6 +2,7 @@ import { once } from "node:events";
 import { type ParseArgsConfig, parseArgs } from "node:util";
 import { printable } from "../core/printable.js";
 import { nearest } from "../core/schema.js";
+import { wipeProgress } from "./progress.js";
 
 /** What the file of each command exports. */
 export interface Command {
@@ -46,10 +47,12 @@ export function wholeNumber(flag: string, given: string | undefined, min: number
 
 /** Prints one line of results, and waits while a slow reader catches up. */
 export async function print(line: string): Promise<void> {
+  if (process.stdout.isTTY) wipeProgress();
   if (!process.stdout.write(`${printable(line)}\n`)) await once(process.stdout, "drain");
 }
 
 /** Prints one line of diagnostics. */
 export function warn(line: string): void {
+  wipeProgress();
   process.stderr.write(`${printable(line)}\n`);
 }

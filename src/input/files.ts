@@ -41,14 +41,19 @@ export async function* readChunks(path: string): AsyncGenerator<Buffer> {
   }
 }
 
-/** Reads a whole file, and stops as soon as it passes `maxBytes`. */
-export async function readWhole(path: string, maxBytes: number): Promise<Buffer> {
+/** Joins the chunks of a file, and stops as soon as they pass `maxBytes`. */
+export async function gather(source: AsyncIterable<Buffer>, name: string, maxBytes: number): Promise<Buffer> {
   const chunks: Buffer[] = [];
   let size = 0;
-  for await (const chunk of readChunks(path)) {
+  for await (const chunk of source) {
     size += chunk.length;
-    if (size > maxBytes) throw new InputError(`${fileName(path)} is larger than the limit of ${maxBytes} bytes`);
+    if (size > maxBytes) throw new InputError(`${name} is larger than the limit of ${maxBytes} bytes`);
     chunks.push(chunk);
   }
   return Buffer.concat(chunks);
+}
+
+/** Reads a whole file as it is stored. */
+export function readWhole(path: string, maxBytes: number): Promise<Buffer> {
+  return gather(readChunks(path), fileName(path), maxBytes);
 }

@@ -29,6 +29,11 @@ export function decodeText(bytes: Uint8Array, name: string): string {
   return decode(decoderFor(bytes), bytes, false, name);
 }
 
+/** For a look at the start of a file that may be anything. */
+export function decodeLoosely(bytes: Uint8Array): string {
+  return new TextDecoder(decoderFor(bytes).encoding).decode(bytes);
+}
+
 /** Makes chunks into UTF-8, one character for each byte, so that lines can be split off before they are decoded. */
 async function* utf8Chunks(chunks: AsyncIterable<Uint8Array>, name: string): AsyncGenerator<string> {
   let decoder: TextDecoder | undefined;
@@ -46,14 +51,21 @@ async function* utf8Chunks(chunks: AsyncIterable<Uint8Array>, name: string): Asy
   yield convert(false);
 }
 
-/** Streams the lines that are not blank, trimmed, from UTF-8 or UTF-16 with any kind of line end. */
-export async function* splitLines(chunks: AsyncIterable<Uint8Array>, name: string): AsyncGenerator<Line> {
+/**
+ * Streams the lines that are not blank, trimmed, from UTF-8 or UTF-16 with any kind of line end. A reader that can tell
+ * a cut line by itself may ask for the lines `asWritten`: indented, and the last without any half of a character.
+ */
+export async function* splitLines(
+  chunks: AsyncIterable<Uint8Array>,
+  name: string,
+  { asWritten = false }: { asWritten?: boolean } = {},
+): AsyncGenerator<Line> {
   const utf8 = new TextDecoder("utf-8", { fatal: true });
   let number = 0;
-  function* read(lines: string[]): Generator<Line> {
+  function* read(lines: string[], mayBeCut = false): Generator<Line> {
     for (const line of lines) {
-      const text = decode(utf8, Buffer.from(line, "latin1"), false, `${name}:${++number}: the line`).trim();
-      if (text !== "") yield { number, text };
+      const text = decode(utf8, Buffer.from(line, "latin1"), mayBeCut, `${name}:${++number}: the line`);
+      if (text.trim() !== "") yield { number, text: asWritten ? text : text.trim() };
     }
   }
 
@@ -69,5 +81,5 @@ export async function* splitLines(chunks: AsyncIterable<Uint8Array>, name: strin
       throw new InputError(`${name}:${number + 1}: the line is longer than the limit of ${LONGEST_LINE} bytes`);
     }
   }
-  yield* read([partial]);
+  yield* read([partial], asWritten);
 }

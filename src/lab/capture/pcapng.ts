@@ -121,8 +121,4 @@ class Pcapng implements RecordFormat {
   }
 }
 
-/** A reader for the file that starts with these twelve bytes, if it is pcapng. Blank lines of text can start the same. */
-export function pcapngFormat(start: Buffer): RecordFormat | undefined {
-  const isText = start.length < EMPTY_BLOCK || !start.subarray(4, 8).includes(0);
-  return start.readUInt32LE() === Block.Section && !isText ? new Pcapng() : undefined;
-}
+export const pcapngFormat = (): RecordFormat => new Pcapng();
