@@ -1,9 +1,10 @@
 import { within } from "../core/errors.js";
-import { fileName, readChunks } from "../input/files.js";
+import { openInput } from "../input/open.js";
 import { openTrace } from "../lab/trace/file.js";
 import { withoutEvents } from "../lab/trace/lines.js";
 import { targets } from "../lab/trace/targets.js";
-import { UsageError, parseFlags, print, required } from "./command.js";
+import { UsageError, parseFlags, print, required, warn } from "./command.js";
+import { withProgress } from "./progress.js";
 
 export const help = `
 Usage: mcptt replay [--target NAME] [--image FILE] [--events] TRACE
@@ -29,8 +30,9 @@ export async function run(args: string[]): Promise<number> {
     throw new UsageError(`--target is "${values.target}", but must be one of ${[...targets.keys()].join(", ")}`);
   if (values.image !== undefined && values.target !== "qemu") throw new UsageError("--image is only for --target qemu");
 
-  const trace = await openTrace(readChunks(path), fileName(path));
-  const player = await within(fileName(path), () => target.open(trace.config, values.image));
+  const { chunks, name } = withProgress(await openInput(path, ["trace"]));
+  const trace = await openTrace(chunks, name, warn);
+  const player = await within(name, () => target.open(trace.config, values.image));
   try {
     for await (const line of trace.lines) {
       if (!("input" in line)) continue;

@@ -73,6 +73,8 @@ describe("mcptt sim", () => {
     [["merge", "--trials", "0"], 2, "--trials is"],
     [["merge", "--seed", "1e3"], 2, "--seed is"],
     [["merge", "--table"], 2, "--table takes no"],
+    [["merge", "--reach"], 2, "--reach takes no"],
+    [["test/released/version-1/traces/radio-off-recorded.jsonl"], 1, "is a trace; use mcptt view or mcptt replay"],
     [["--show", "x"], 2, "must be one of conversation"],
   ])("refuses %j", (args, status, message) => {
     expect(mcptt(["sim", ...args])).toMatchObject({ status, stdout: "", stderr: expect.stringContaining(message) });
@@ -83,7 +85,7 @@ describe("mcptt sim", () => {
     writeFileSync(file, "");
     expect(mcptt(["sim", "merge", "--out", file])).toMatchObject({
       status: 1,
-      stderr: expect.stringContaining("cannot write"),
+      stderr: expect.stringContaining("cannot make"),
     });
   });
 });
@@ -145,6 +147,11 @@ describe("a scenario", () => {
     [{ dtx: true }, "dtx is true, but must be an object"],
     [{ dtx: { spurt: 20 } }, "dtx.spurt is 20, but must be a whole number from 160"],
     [{ users: { radios: "engin" } }, 'did you mean "engine"'],
+    [{ events: [{ at: 0, do: "alert", radios: "engine" }] }, '"alert" needs radios with call control'],
+    [{ users: { leaves: 1000 } }, "users.leaves needs radios with call control"],
+    [{ calls: { confrim: true } }, 'did you mean "calls.confirm"'],
+    [{ calls: {}, radios: [{ name: "a", callType: "emergency" }] }, 'a "call-type" event upgrades'],
+    [{ calls: {}, radios: [{ name: "a", originator: true }] }, 'a "ptt-down" makes the call'],
     [{ users: { idle: 0 } }, "users.idle is 0"],
     [{ users: { longestTalk: 1000 } }, "users.shortestTalk is 2000, but must be at most longestTalk, 1000"],
   ])("is refused with %j", (change, message) => {
@@ -153,7 +160,7 @@ describe("a scenario", () => {
 
   const examples = [...readFileSync("docs/simulator.md", "utf8").matchAll(/```jsonc?\n(.*?)```/gs)];
 
-  it.each([0, 1])("in docs/simulator.md runs: example %i", (index) => {
+  it.each([0, 1, 2])("in docs/simulator.md runs: example %i", (index) => {
     const [, example] = examples[index]!;
     expect(mcptt(["sim", "-"], example)).toMatchObject({ status: 0, stderr: "" });
   });

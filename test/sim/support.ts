@@ -1,10 +1,10 @@
+import { loadSimCore } from "../../src/lab/sim/core.js";
 import { History } from "../../src/lab/sim/history.js";
 import { Meter } from "../../src/lab/sim/meter.js";
 import { checkScenario } from "../../src/lab/sim/scenario.js";
 import { type Observer, simulate } from "../../src/lab/sim/simulate.js";
-import { loadRadioCore } from "../../src/modules.js";
 
-export const core = await loadRadioCore();
+export const core = await loadSimCore();
 
 export const press = (at: number, radios: string | string[], hold?: number) => ({ at, do: "ptt-down", radios, hold });
 

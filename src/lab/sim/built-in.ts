@@ -152,5 +152,5 @@ export async function loadScenario(source: string): Promise<Scenario> {
     const meant = nearest(source, [...builtInScenarios.keys()]);
     throw new InputError(`${source} is neither a file nor a built-in scenario; did you mean "${meant}"?`);
   }
-  return readJsonFile(source, checkScenario);
+  return readJsonFile(source, checkScenario, undefined, ["scenario"]);
 }

@@ -1,59 +1,46 @@
-// Leaves a simulated call on disk: a trace for each radio, and a capture of all that was sent.
+// Leaves a simulated call on disk while it runs: a trace for each radio, and a capture of all that was sent.
 
-import { mkdir, writeFile } from "node:fs/promises";
 import { join } from "node:path";
-import type { RadioCore } from "../../core/radio-core.js";
-import { systemFault } from "../../input/files.js";
-import { NO_DATA, packAmr } from "../../media/amr-payload.js";
-import { FRAME_MS, FRAME_SAMPLES } from "../../media/pcm.js";
-import { writeRtp } from "../../media/rtp.js";
-import { pcapHeader, pcapRecord } from "../capture/pcap-writer.js";
+import { makeFolder } from "../../input/files.js";
+import { pcapHeader } from "../capture/pcap-writer.js";
+import { capturer } from "./capturer.js";
+import type { SimCore } from "./core.js";
+import { keepRecordings } from "./earlier-run.js";
 import type { Scenario } from "./scenario.js";
-import type { Observer } from "./simulate.js";
+import { type Observer, simulate } from "./simulate.js";
+import { Spool } from "./spool.js";
 import type { Station } from "./station.js";
-import { traceScenario } from "./traces.js";
+import { tracer } from "./traces.js";
 
-const GROUP = "239.255.0.1";
-const SPEECH_PORT = 5004;
-const FLOOR_PORT = 5005;
-/** The simulator has no sound, so each packet holds an undamaged AMR-WB frame without data. */
-const SPEECH = { payloadType: 97, payload: packAmr([Uint8Array.of((NO_DATA << 3) | 0x04)], false) };
+const LARGEST_BUFFER = 256 << 10;
+const ALL_BUFFERS = 16 << 20;
 
-/** From 198.18.0.0/15, which is set aside for tests (RFC 2544). */
-const addressOf = ({ index }: Station): string => `198.18.${Math.floor(index / 250)}.${(index % 250) + 1}`;
-
-function capturer(records: Buffer[]): Observer {
-  const last = new Map<Station, { sequence: number; time: number }>();
-  const speech = (station: Station, ssrc: number, time: number): Uint8Array => {
-    const previous = last.get(station);
-    const sequence = ((previous?.sequence ?? 0) + 1) & 0xffff;
-    last.set(station, { sequence, time });
-    const timestamp = ((time * FRAME_SAMPLES) / FRAME_MS) >>> 0;
-    return writeRtp({ ...SPEECH, ssrc, sequence, timestamp, marker: previous?.time !== time - FRAME_MS });
-  };
-  return {
-    sent({ now: time }, station, packet) {
-      const port = packet.in === "media" ? SPEECH_PORT : FLOOR_PORT;
-      const payload = packet.in === "media" ? speech(station, packet.ssrc, time) : packet.datagram;
-      records.push(
-        pcapRecord({ time, from: { address: addressOf(station), port }, to: { address: GROUP, port }, payload }),
-      );
-    },
-  };
+export interface WriteOptions {
+  observers?: readonly Observer[];
+  /** Is told of each recording that was in the way, and is kept under another name. */
+  warn?: (sentence: string) => void;
 }
 
 /** Writes NAME.jsonl for each radio, and call.pcap. */
-export async function writeCall(core: RadioCore, scenario: Scenario, folder: string): Promise<void> {
-  const records = [pcapHeader()];
-  const traces = traceScenario(core, scenario, [capturer(records)]);
-  try {
-    await mkdir(folder, { recursive: true });
-    await writeFile(join(folder, "call.pcap"), Buffer.concat(records));
-    for (const { name, config, lines } of traces) {
-      const text = [{ config }, ...lines].map((line) => `${JSON.stringify(line)}\n`).join("");
-      await writeFile(join(folder, `${name}.jsonl`), text);
+export function writeCall(core: SimCore, scenario: Scenario, folder: string, options: WriteOptions = {}): void {
+  const capturePath = join(folder, "call.pcap");
+  const tracePaths = scenario.radios.map(({ name }) => join(folder, `${name}.jsonl`));
+  makeFolder(folder);
+  for (const sentence of keepRecordings(capturePath, tracePaths)) options.warn?.(sentence);
+
+  const size = Math.min(LARGEST_BUFFER, Math.floor(ALL_BUFFERS / tracePaths.length));
+  const capture = new Spool(capturePath, LARGEST_BUFFER);
+  const traces = tracePaths.map((path) => new Spool(path, size));
+  const begun = new Set<Station>();
+  const writeLine = (station: Station, line: object): void => {
+    if (!begun.has(station)) {
+      begun.add(station);
+      writeLine(station, { config: station.config });
     }
-  } catch (error) {
-    throw systemFault(`write to ${folder}`, error);
-  }
+    traces[station.index]?.write(`${JSON.stringify(line)}\n`);
+  };
+  capture.write(pcapHeader());
+  const recorders = [tracer(core, writeLine), capturer((record) => capture.write(record))];
+  simulate(core, scenario, [...recorders, ...(options.observers ?? [])]);
+  for (const spool of [capture, ...traces]) spool.flush();
 }

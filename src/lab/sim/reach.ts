@@ -126,7 +126,7 @@ export const REACHES: Reach[] = [
   },
 ];
 
-function runTrial(core: SimCore, reach: Reach, cast: Cast, random: Random, observers: readonly Observer[]): Watch {
+function runTrial(core: SimCore, reach: Reach, cast: Cast, random: Random, pace: Observer): Watch {
   // Anywhere in the standard's cycle of announcements, and from 0.3 to 2 s into the turn.
   const talkAt = SET_UP + random.upTo(13_000);
   const start = talkAt + 300 + random.upTo(1700);
@@ -142,7 +142,7 @@ function runTrial(core: SimCore, reach: Reach, cast: Cast, random: Random, obser
     events: [{ at: start, do: "channel", loss: LOSS }, ...reach.events(start, talkAt)],
   };
   const watch = new Watch(reach, start);
-  simulate(core, checkScenario(scenario, ""), [watch, ...observers]);
+  simulate(core, checkScenario(scenario, ""), [watch, pace]);
   return watch;
 }
 
@@ -151,11 +151,11 @@ export function measureReach(
   core: SimCore,
   reach: Reach,
   cast: Cast,
-  { trials, seed, observers = [] }: { trials: number; seed: number; observers?: readonly Observer[] },
+  { trials, seed, pace = {} }: { trials: number; seed: number; pace?: Observer },
 ): { time: number; messages: number } {
   const [times, messages] = [new Tally(), new Tally()];
   for (let trial = 0; trial < trials; trial++) {
-    const watch = runTrial(core, reach, cast, new Random(seed, trial), observers);
+    const watch = runTrial(core, reach, cast, new Random(seed, trial), pace);
     times.add(watch.time);
     messages.add(watch.messages);
   }

@@ -25,6 +25,8 @@ import { callIdentity } from "../trace/call-machines.js";
 export const MOST_RADIOS = 1000;
 const MOST_EVENTS = 10_000;
 const DAY = 86_400_000;
+const LATEST_CLOCK = 2 ** 40;
+export const LATEST_TIME = LATEST_CLOCK + DAY;
 /** One frame of speech, and the seven that AMR-WB's encoder sends after it before it pauses. */
 export const SHORTEST_SPURT = 160;
 
@@ -151,7 +153,7 @@ const scenarioRecord = record({
   version: oneOf([1]),
   description: optional(text(0, 1000)),
   seed: withDefault(uint32, 1),
-  clock: withDefault(integer(0, 2 ** 40), 0),
+  clock: withDefault(integer(0, LATEST_CLOCK), 0),
   duration: span,
   channel: withDefault(record(conditionShape), {}),
   range: optional(range),

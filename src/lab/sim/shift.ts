@@ -1,9 +1,9 @@
 // The measure of a working shift: how well simulated users are served, and how that compares with a clean channel.
 
-import type { RadioCore } from "../../core/radio-core.js";
+import type { SimCore } from "./core.js";
 import { Meter, type Report } from "./meter.js";
 import { type Scenario, changesAir } from "./scenario.js";
-import { runTrials } from "./simulate.js";
+import { type Observer, runTrials } from "./simulate.js";
 import { TalkMeter } from "./talk-meter.js";
 
 /** Pooled over all trials. A share of nothing is 0. */
@@ -30,26 +30,32 @@ function onCleanChannel({ version, seed, clock, duration, radios, users, events 
 }
 
 /** The rows of the table share their clean runs, which would otherwise take half of its time. */
-const knownTurns = new WeakMap<RadioCore, Map<string, number>>();
+const knownTurns = new WeakMap<SimCore, Map<string, number>>();
 
-function turnsOf(core: RadioCore, scenario: Scenario, trials: number): number {
+function turnsOf(core: SimCore, scenario: Scenario, trials: number, pace: Observer): number {
   const known = knownTurns.get(core) ?? new Map<string, number>();
   const key = JSON.stringify([scenario, trials]);
   const meter = new TalkMeter();
-  if (!known.has(key)) runTrials(core, scenario, trials, [meter]);
+  if (!known.has(key)) runTrials(core, scenario, trials, [meter, pace]);
   const turns = known.get(key) ?? meter.turns;
   knownTurns.set(core, known.set(key, turns));
   return turns;
 }
 
-/** Runs the trials, and then the same on a clean channel. */
-export function measureShift(core: RadioCore, scenario: Scenario, trials: number): Report & { shift: Shift } {
+/** Runs the trials, and then the same on a clean channel. `pace` watches all runs, and `others` only the trials. */
+export function measureShift(
+  core: SimCore,
+  scenario: Scenario,
+  trials: number,
+  pace: Observer = {},
+  others: readonly Observer[] = [],
+): Report & { shift: Shift } {
   const meter = new Meter();
   const talk = new TalkMeter();
-  runTrials(core, scenario, trials, [meter, talk]);
+  runTrials(core, scenario, trials, [meter, talk, pace, ...others]);
   const { report } = meter;
   const { turns, talkTime, doubleTalkTime } = talk;
-  const cleanTurns = turnsOf(core, onCleanChannel(scenario), trials);
+  const cleanTurns = turnsOf(core, onCleanChannel(scenario), trials, pace);
   const shift = {
     turns,
     talkTime,

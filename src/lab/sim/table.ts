@@ -7,7 +7,7 @@ import { History } from "./history.js";
 import { Random } from "./random.js";
 import { checkScenario } from "./scenario.js";
 import { measureShift } from "./shift.js";
-import { simulate } from "./simulate.js";
+import { type Observer, simulate } from "./simulate.js";
 import {
   type Draw,
   type Mode,
@@ -135,28 +135,37 @@ export const SITUATIONS: Situation[] = [
   },
 ];
 
-function runCall(core: RadioCore, draw: Draw, mode: Mode, random: Random): Result {
+function runCall(core: RadioCore, draw: Draw, mode: Mode, random: Random, pace: Observer): Result {
   const trial = draw(random, mode);
   const history = new History();
-  simulate(core, checkScenario({ version: 1, seed: random.uint32(), ...trial.scenario }, ""), [history]);
+  simulate(core, checkScenario({ version: 1, seed: random.uint32(), ...trial.scenario }, ""), [history, pace]);
   return trial.measure(history);
 }
 
-function runShifts(core: RadioCore, keys: object, mode: Mode, runs: number, seed: number): Result {
+function runShifts(core: RadioCore, keys: object, mode: Mode, runs: number, seed: number, pace: Observer): Result {
   const scenario = checkScenario({ version: 1, seed, ...SHIFT, ...keys }, "");
   const radios = scenario.radios.map((radio, place) => ({
     ...radio,
     standard: mode === "standard" || (mode === "mixed" && VISITORS.includes(place)),
   }));
-  return { ...measureShift(core, { ...scenario, radios }, runs).shift };
+  return { ...measureShift(core, { ...scenario, radios }, runs, pace).shift };
 }
 
 /** The value of each of the situation's figures. A time is Infinity if what it waits for did not happen. */
-export function measure(core: RadioCore, situation: Situation, mode: Mode, trials: number, seed: number): number[] {
+export function measure(
+  core: RadioCore,
+  situation: Situation,
+  mode: Mode,
+  trials: number,
+  seed: number,
+  pace: Observer = {},
+): number[] {
   const results =
     "shift" in situation
-      ? [runShifts(core, situation.shift, mode, Math.ceil(trials / TRIALS_IN_A_SHIFT), seed)]
-      : Array.from({ length: trials }, (_, index) => runCall(core, situation.draw, mode, new Random(seed, index)));
+      ? [runShifts(core, situation.shift, mode, Math.ceil(trials / TRIALS_IN_A_SHIFT), seed, pace)]
+      : Array.from({ length: trials }, (_, index) =>
+          runCall(core, situation.draw, mode, new Random(seed, index), pace),
+        );
   return situation.figures.map(({ of, as }) =>
     sumUp(
       results.flatMap((result) => (result[of] === undefined ? [] : Number(result[of]))),

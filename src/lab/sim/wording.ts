@@ -1,7 +1,9 @@
 // The simulator's results as lines for people.
 
+import type { CallReport } from "./call-meter.js";
 import type { Figure } from "./figures.js";
-import type { Report } from "./meter.js";
+import { CASTS, type Cast, type Reach } from "./reach.js";
+import type { FullReport } from "./report.js";
 import type { Shift } from "./shift.js";
 import { MODES } from "./situations.js";
 import type { Spread } from "./tally.js";
@@ -28,7 +30,16 @@ function shiftLines(
   ];
 }
 
-export function reportLines(report: Report & { shift?: Shift }): string[] {
+function callLines({ messages, made, joined, merged, alerts, alertTime, upgrades, upgradeTime }: CallReport): string[] {
+  const spread = (time: Spread): string => (time.count ? `, learnt by others ${time.count} times: ${times(time)}` : "");
+  return [
+    `calls           ${made} made, ${joined} entries, ${merged} moves by a merge; ${messages} messages`,
+    `alerts          ${alerts}${spread(alertTime)}`,
+    `upgrades        ${upgrades}${spread(upgradeTime)}`,
+  ];
+}
+
+export function reportLines(report: FullReport): string[] {
   const { trials, presses, denied, overridden, accessTime, doubleTalk, mostTalkers, speech } = report;
   const clashes = `in ${doubleTalk.count} of ${trials} trials, up to ${mostTalkers} talkers: ${times(doubleTalk)}`;
   const heard = `${percent(speech.played / speech.could)} played, ${percent(speech.arrived / speech.could)} arrived`;
@@ -38,6 +49,7 @@ export function reportLines(report: Report & { shift?: Shift }): string[] {
     `double talk     ${doubleTalk.count ? clashes : "none"}`,
     `speech heard    ${speech.could ? heard : "none"}`,
     `packets sent    ${speech.sent} of speech, ${report.floorMessages} of floor control`,
+    ...(report.calls ? callLines(report.calls) : []),
     ...(report.shift ? shiftLines(report.shift, speech.arrived) : []),
   ];
 }
@@ -64,4 +76,20 @@ export function figureLine(figure: Figure, values: number[], met: boolean): stri
     goal ?? "",
     met ? "" : "MISSED",
   ]);
+}
+
+export const reachHead = row("At 30 % loss, in 99 % of trials", [...CASTS, "target"]);
+
+/** A time in brackets has no target. */
+export function reachLines(
+  { title, target, judged }: Reach,
+  cells: { cast: Cast; time: number; messages: number }[],
+  met: boolean,
+): string[] {
+  const waits = cells.map(({ cast, time }) => {
+    const text = time === Infinity ? "never" : `${time} ms`;
+    return judged.includes(cast) ? text : `(${text})`;
+  });
+  const counts = cells.map(({ messages }) => String(messages));
+  return [row(title, [...waits, `≤ ${target} ms`, met ? "" : "MISSED"]), row("  messages", counts)];
 }
