@@ -4,11 +4,10 @@ import { InputError } from "../core/errors.js";
 import { isSameFile, systemFault } from "../input/files.js";
 import { counted } from "../lab/capture/reader.js";
 import { type Source, openSource } from "../lab/capture/source.js";
-import { builtInScenarios, loadScenario, standardOnly } from "../lab/sim/index.js";
+import { builtInScenarios, loadScenario, loadSimCore, standardOnly } from "../lab/sim/index.js";
 import { SLOW_ACCESS_MS, assemble } from "../lab/view/assemble.js";
 import { renderPage } from "../lab/view/html.js";
 import { type Subject, captureSubject, simulationSubject, tracesSubject } from "../lab/view/sources.js";
-import { loadRadioCore } from "../modules.js";
 import { UsageError, parseFlags, print, required, warn, wholeNumber } from "./command.js";
 
 export const help = `
@@ -40,7 +39,7 @@ function isScenario({ format, start }: Source): boolean {
 }
 
 async function readSubject([path = "", ...others]: string[], seed?: number, standard?: boolean): Promise<Subject> {
-  const core = await loadRadioCore();
+  const core = await loadSimCore();
   const isName = /^\w[\w-]*$/.test(path) && !existsSync(path) && others.length === 0;
   const first = isName ? undefined : await openSource(path);
   if (!first || (others.length === 0 && path !== "-" && isScenario(first))) {

@@ -60,6 +60,13 @@ describe("mcptt sim", () => {
     expect(stdout).toMatch(/turns cut off +0\.0 in 100( +\d+\.\d in 100){2} +≤ 1\.0 in 100/);
   });
 
+  it("prints the reach of call control, with brackets where no target applies", () => {
+    expect(mcptt(["sim", "--reach", "--trials", "1"])).toMatchObject({
+      status: 0,
+      stdout: expect.stringMatching(/lone talker +\(\d+ ms\) +\d+ ms +\d+ ms +\(\d+ ms\) +≤ 500 ms\n +messages/),
+    });
+  });
+
   it.runIf(isFullRun)("prints the table as JSON", () => {
     expect(mcptt(["sim", "--table", "--trials", "2", "--json"]).stdout).toContain(
       '{"situation":"idle-floor","figure":"access time, longest","unit":"ms","standard":120,"extended":120,"mixed":120,"target":{"atMost":120},"met":true}',

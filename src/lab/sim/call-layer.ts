@@ -3,9 +3,8 @@
 import type { CallControlInput } from "../../core/calls/monp/inputs.js";
 import type { CallTypeName } from "../../core/radio-config.js";
 import type { RadioInput } from "../../core/radio-inputs.js";
-import { CallMachines, type CallStep, type CallsConfig, type MachineName } from "../trace/call-machines.js";
-import { callsOf } from "./core.js";
-import type { Station, Surroundings } from "./station.js";
+import type { CallMachines, CallStep, MachineName } from "../trace/call-machines.js";
+import type { Agenda } from "./agenda.js";
 
 const GROUP: MachineName = { machine: "group" };
 const ALERT: MachineName = { machine: "alert" };
@@ -16,21 +15,32 @@ export interface CallPacket {
   input: Extract<CallControlInput, { in: "datagram" }>;
 }
 
+/** The radio below. */
+interface Below {
+  readonly isUp: boolean;
+  catchUp(): void;
+  giveFloor(input: RadioInput): void;
+  setAlarm(): void;
+}
+
+interface Around {
+  agenda: Agenda;
+  handled(step: CallStep): void;
+  transmit(packet: CallPacket): void;
+}
+
 export class CallLayer {
   /** The type of the call that the radio is in, or last was in. */
   callType: CallTypeName = "normal";
   /** Tells the call that the radio is in from any other. */
   call: string | undefined;
-  private readonly machines: CallMachines;
   private floorRuns = false;
 
   constructor(
-    private readonly station: Station,
-    private readonly world: Surroundings,
-    config: CallsConfig,
-  ) {
-    this.machines = new CallMachines(callsOf(world.core), station.config.userId, config);
-  }
+    private readonly machines: CallMachines,
+    private readonly station: Below,
+    private readonly world: Around,
+  ) {}
 
   get deadline(): number {
     return this.machines.deadline;
@@ -89,12 +99,11 @@ export class CallLayer {
         if (event.event === "ended" && step.name === GROUP) this.call = undefined;
         if (event.event === "call-type") this.callType = event.callType;
       }
-      world.handledCall(station, step);
+      world.handled(step);
     }
     for (const { name, events } of steps) {
       for (const event of events) {
-        if (event.event === "send")
-          world.transmitCall(station, { name, input: { in: "datagram", datagram: event.datagram } });
+        if (event.event === "send") world.transmit({ name, input: { in: "datagram", datagram: event.datagram } });
         if (event.event === "floor") this.giveFloor(event.input);
       }
     }

@@ -4,10 +4,10 @@ import type { RadioConfig } from "../../core/radio-config.js";
 import type { RadioInput } from "../../core/radio-inputs.js";
 import type { Outcome, Radio } from "../../core/radio.js";
 import { FRAME_MS } from "../../media/pcm.js";
-import type { CallStep, CallsConfig } from "../trace/call-machines.js";
+import { CallMachines, type CallStep, type CallsConfig } from "../trace/call-machines.js";
 import type { Agenda } from "./agenda.js";
 import { CallLayer, type CallPacket } from "./call-layer.js";
-import type { SimCore } from "./core.js";
+import { type SimCore, callsOf } from "./core.js";
 import type { Random } from "./random.js";
 import type { RadioSetup } from "./scenario.js";
 import type { Voice } from "./voice.js";
@@ -54,7 +54,11 @@ export class Station {
     this.radio = world.core.createRadio(this.config);
     if (!calls) return;
     this.config.calls = calls;
-    this.calls = new CallLayer(this, world, calls);
+    this.calls = new CallLayer(new CallMachines(callsOf(world.core), this.config.userId, calls), this, {
+      agenda: world.agenda,
+      handled: (step) => world.handledCall(this, step),
+      transmit: (packet) => world.transmitCall(this, packet),
+    });
   }
 
   join(originator: boolean): void {
