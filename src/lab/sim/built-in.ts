@@ -97,6 +97,32 @@ const SCENARIOS: Record<string, { description: string; [key: string]: unknown }>
     ],
     events: [press(100, "engine", 5000, 1000)],
   },
+  calls: {
+    description: "With call control: two calls that merge, a late entry, an alert, an upgrade and a user who leaves",
+    duration: 9000,
+    calls: {},
+    radios: [{ name: "engine", count: 2 }, { name: "rescue", count: 2 }, { name: "chief" }],
+    events: [
+      { at: 0, do: "partition", radios: "rescue" },
+      { at: 0, do: "partition", radios: "chief" },
+      press(100, "engine-1", 3500),
+      press(1200, "rescue-1", 1200),
+      { at: 2000, do: "heal" },
+      { at: 4000, do: "leave", radios: "engine-2" },
+      { at: 5000, do: "alert", radios: "rescue-2" },
+      { at: 5000, do: "call-type", radios: "rescue-2", callType: "emergency" },
+      press(5200, "rescue-2", 2000),
+      { at: 8000, do: "cancel-alert", radios: "rescue-2" },
+      { at: 8000, do: "call-type", radios: "rescue-2", callType: "normal" },
+    ],
+  },
+  "calls-shift": {
+    description: "An hour of 8 users with call control and 30 % loss, who also alert, upgrade and leave",
+    ...SHIFT,
+    calls: {},
+    channel: { loss: 0.3 },
+    users: { alerts: 1_800_000, upgrades: 1_800_000, leaves: 900_000 },
+  },
   shift: {
     description: "An hour of 8 users in a line, who each hear those up to 4 places away",
     ...SHIFT,
@@ -126,5 +152,5 @@ export async function loadScenario(source: string): Promise<Scenario> {
     const meant = nearest(source, [...builtInScenarios.keys()]);
     throw new InputError(`${source} is neither a file nor a built-in scenario; did you mean "${meant}"?`);
   }
-  return readJsonFile(source, checkScenario);
+  return readJsonFile(source, checkScenario, undefined, ["scenario"]);
 }
