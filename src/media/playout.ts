@@ -31,6 +31,8 @@ interface Talker {
 export class Playout {
   /** Packets of a played talker that were of no use, by cause. */
   readonly dropped: Partial<Record<PlayoutFault, number>> = {};
+  /** The format that the call names. It counts before any other of its payload type. */
+  agreed: Codec | undefined;
   readonly #codecs: readonly Codec[];
   readonly #delayMs: number;
   readonly #talkers = new Map<number, Talker>();
@@ -117,6 +119,7 @@ export class Playout {
   }
 
   #codecOf(packet: RtpPacket): Codec | undefined {
+    if (this.agreed?.payloadType === packet.payloadType) return this.agreed;
     return this.#codecs.find(({ payloadType }) => payloadType === packet.payloadType);
   }
 

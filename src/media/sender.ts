@@ -18,7 +18,7 @@ export interface SenderOptions {
 export class RtpSender {
   /** May be changed at any time, as after a collision. */
   ssrc: number;
-  readonly #codec: Codec;
+  #codec: Codec;
   readonly #framesPerPacket: number;
   readonly #timestampAtZero: number;
   #sequence: number;
@@ -35,6 +35,12 @@ export class RtpSender {
     this.#timestampAtZero = options.timestamp ?? randomInt(2 ** 32);
   }
 
+  /** A change ends the burst. */
+  set codec(codec: Codec) {
+    if (codec !== this.#codec) this.abort();
+    this.#codec = codec;
+  }
+
   /**
    * Takes the next 20 ms, and returns a datagram if one is due. `spokenAt` is in milliseconds. It sets the timestamp
    * of a burst's first frame; the rest follow without a gap, however unevenly they come.
@@ -45,7 +51,9 @@ export class RtpSender {
       this.#spokenAt = Math.max(this.#spokenAt, Math.round(spokenAt));
     }
     this.#waiting.push(frame.slice());
-    return this.#waiting.length === this.#framesPerPacket ? this.#packet() : undefined;
+    return this.#waiting.length === Math.min(this.#framesPerPacket, this.#codec.maxFramesPerPacket)
+      ? this.#packet()
+      : undefined;
   }
 
   /** Ends the burst, and returns its last datagram, to be sent before the floor is released. */

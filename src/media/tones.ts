@@ -25,6 +25,9 @@ const TUNES = {
   // The caller may be talking already.
   connected: [[600, 40], rest(20), [600, 40], rest(20), [900, 40]],
   disconnected: [[900, 80], rest(40), [600, 80], rest(40), [600, 160]],
+  alarm: [[2600, 110], [1300, 110], [2600, 110], [1300, 110], [2600, 110], [1300, 110]],
+  ring: [[1500, 70], [1200, 70], [1500, 70], [1200, 70], rest(120), [1500, 70], [1200, 70], [1500, 70], [1200, 70]],
+  ringback: [[440, 700]],
 } satisfies Record<string, Note[]>;
 
 export type ToneName = keyof typeof TUNES;

@@ -1,5 +1,5 @@
 import { isLoopback } from "../../net/address.js";
-import type { Link, LinkListener, LinkOptions, OpenLink, Traffic } from "../../net/link.js";
+import type { Link, LinkListener, LinkOptions, OpenLink, Route, Traffic } from "../../net/link.js";
 import { emptyReport } from "../../net/probe.js";
 import type { Mode } from "../events.js";
 import type { Part } from "../health/part.js";
@@ -20,11 +20,11 @@ export class Connection {
 
   constructor(
     private readonly mode: Mode,
-    private readonly options: LinkOptions,
+    private options: LinkOptions,
     { openLink, supervisor, keys }: ConnectionParts,
     listener: LinkListener,
   ) {
-    this.part = supervisor.adopt(() => openLink(options, listener));
+    this.part = supervisor.adopt(() => openLink(this.options, listener));
     this.keys = keys;
     this.supervisor = supervisor;
   }
@@ -70,6 +70,12 @@ export class Connection {
     // Floor control goes last, for a server that takes the latest RTCP packet's source as its address.
     if (hasTwoPorts) this.send("speech", emptyReport(ssrc));
     this.send("floor", emptyReport(ssrc));
+  }
+
+  redirect(to: Route[]): void {
+    if (JSON.stringify(to) === JSON.stringify(this.options.to)) return;
+    this.options = { ...this.options, to };
+    this.part.device?.redirect(to);
   }
 
   lookUpAgain(): void {

@@ -46,8 +46,10 @@ export interface Link {
   readonly farFault?: string;
   readonly listen: string;
   readonly to: string[];
-  /** Never throws, never queues, and works while the process exits. */
-  send(traffic: Traffic, datagram: Uint8Array): void;
+  /** Never throws, never queues, and works while the process exits. With `only`, it goes to that place in `to` alone. */
+  send(traffic: Traffic, datagram: Uint8Array, only?: number): void;
+  /** Takes these destinations at once, in place of its own. A group is then heard on the new ports. */
+  redirect(to: readonly Route[]): void;
   /** Updates `fault` and starts repairs. Call it each second and at each press: a link has no timer of its own. */
   check(): void;
   /** The destination does not answer, so its name may stand for another address by now. */

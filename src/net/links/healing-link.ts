@@ -26,10 +26,10 @@ const farFaultOf = ({ speech, floor }: Way): string | undefined => speech.farFau
 
 /** Each `check` looks at the network afresh, and brings the sockets into line with it. */
 export class HealingLink implements Link, PortUser {
-  readonly names: readonly Name[];
+  names: readonly Name[] = [];
   /** Why the sockets did not open at the last check. */
   openFailure: InputError | undefined;
-  private readonly ways: readonly Way[];
+  private ways: readonly Way[] = [];
   private readonly binding: Binding;
   private localFault: string | undefined;
   /** The state that the listener knows. Undefined before `start` and after `close`. */
@@ -42,15 +42,11 @@ export class HealingLink implements Link, PortUser {
 
   constructor(
     private readonly commons: Commons,
-    readonly options: LinkOptions,
+    public options: LinkOptions,
     readonly listener: LinkListener,
   ) {
-    const { kind, to, listen } = options;
-    const destination = ({ host, port }: Address): Destination => new Destination(commons.names.get(host), port);
-    const routes = listen && kind !== "group" ? [...to, listen] : to;
-    this.names = [...new Set(routes.flatMap((route) => TRAFFIC.map((each) => commons.names.get(route[each].host))))];
-    this.ways = to.map(({ speech, floor }) => ({ speech: destination(speech), floor: destination(floor) }));
-    this.binding = new Binding(commons.ports, this, routes !== to);
+    this.layWays();
+    this.binding = new Binding(commons.ports, this, options.listen !== undefined && options.kind !== "group");
   }
 
   /** While any destination can be sent to, the others are only warned of. */
@@ -99,8 +95,19 @@ export class HealingLink implements Link, PortUser {
     this.report();
   }
 
-  send(traffic: Traffic, datagram: Uint8Array): void {
-    for (const way of this.ways) this.sendTo(way, traffic, datagram);
+  send(traffic: Traffic, datagram: Uint8Array, only?: number): void {
+    for (const way of only === undefined ? this.ways : this.ways.slice(only, only + 1))
+      this.sendTo(way, traffic, datagram);
+  }
+
+  redirect(to: readonly Route[]): void {
+    if (this.told === undefined) return;
+    for (const name of this.names) name.watchers.delete(this.recheck);
+    this.warnedAt.clear();
+    this.options = { ...this.options, to };
+    this.layWays();
+    for (const name of this.names) name.watchers.add(this.recheck);
+    this.check();
   }
 
   lookUpAgain(): void {
@@ -156,6 +163,15 @@ export class HealingLink implements Link, PortUser {
       if (speaking.length === 0) continue;
       for (const { absence } of mayBeBack ? Object.values(way) : speaking) absence.forget();
     }
+  }
+
+  private layWays(): void {
+    const { names } = this.commons;
+    const { kind, to, listen } = this.options;
+    const destination = ({ host, port }: Address): Destination => new Destination(names.get(host), port);
+    const routes = listen && kind !== "group" ? [...to, listen] : to;
+    this.names = [...new Set(routes.flatMap((route) => TRAFFIC.map((each) => names.get(route[each].host))))];
+    this.ways = to.map(({ speech, floor }) => ({ speech: destination(speech), floor: destination(floor) }));
   }
 
   private mend(): void {

@@ -201,7 +201,8 @@ export class SimulatedRadio {
     if (!taker) return here[0]?.listener.stranger();
     if (this.broken.has(`${taker.options.kind} link`)) return;
     const isFloor = isRtcp(datagram) || formatAddress(to) !== taker.local[0];
-    taker.listener.datagram(isFloor ? "floor" : "speech", datagram);
+    const sharers = here.filter(({ options }) => options.kind === "peers" && taker.options.kind === "peers");
+    for (const { listener } of new Set([taker, ...sharers])) listener.datagram(isFloor ? "floor" : "speech", datagram);
   }
 
   /** As on a real clock, what is overdue runs in the next turn, a millisecond later. */
@@ -234,7 +235,8 @@ export class SimulatedRadio {
 
   private openLink(options: LinkOptions, listener: LinkListener) {
     const { world, host, links, broken } = this;
-    const { kind, to, listen } = options;
+    const { kind, listen } = options;
+    let { to } = options;
     const free = 40_000 + [...links].filter((link) => link.options.kind !== "group").length;
     const local = (traffic) => (kind === "group" ? to[0][traffic] : { host, port: listen?.[traffic].port || free });
     const spell = (speech, floor) => formatAddress({ ...speech, floorPort: floor.port });
@@ -248,11 +250,20 @@ export class SimulatedRadio {
       },
       listen: spell(local("speech"), local("floor")),
       to: to.map(({ speech, floor }) => spell(speech, floor)),
-      send(traffic, datagram) {
+      send(traffic, datagram, only?: number) {
         if (!links.has(entry) || broken.has(`${kind} link`)) return;
-        for (const route of to) world.send(datagram, { host, port: local(traffic).port }, route[traffic]);
+        for (const route of only === undefined ? to : [to[only]])
+          world.send(datagram, { host, port: local(traffic).port }, route[traffic]);
       },
-      check: () => void (link.fault = broken.has(`${kind} link`) ? `the ${kind} link has no carrier` : undefined),
+      redirect(routes) {
+        to = routes;
+        entry.local = ["speech", "floor"].map((traffic) => formatAddress(local(traffic)));
+        link.check();
+      },
+      check() {
+        const isBarred = broken.has(`way from ${entry.local[0]}`);
+        link.fault = broken.has(`${kind} link`) ? `the ${kind} link has no carrier` : isBarred ? "barred" : undefined;
+      },
       lookUpAgain() {},
       close,
     };
