@@ -1,4 +1,4 @@
-// The commands of `mcptt radio` that have no key, and may have words after them.
+// The commands of `mcptt radio` that the handset may refuse, or that have words after them.
 
 import { InputError } from "../core/errors.js";
 import type { Handset } from "../handset/api.js";
@@ -15,7 +15,21 @@ function locate(handset: Handset, words: string[]): void {
 export function obeyOrder(handset: Handset, order: TerminalOrder, words: string[]): void {
   if (order === "location") return locate(handset, words);
   if (order === "clear-queue") return handset.cancelQueued(words.length > 0 ? words : undefined);
+  if (order === "call") {
+    if (words.length !== 1) throw new InputError('"call" takes one user, such as sip:ladder-2@fire.example');
+    return handset.call(words.join());
+  }
   if (words.length > 0) throw new InputError(`"${order}" takes nothing after it`);
-  if (order === "pause" || order === "resume") handset.setPaused(order === "pause");
-  else handset.setAmbient(order === "ambient");
+  const plain: Record<typeof order, () => void> = {
+    pause: () => handset.setPaused(true),
+    resume: () => handset.setPaused(false),
+    ambient: () => handset.setAmbient(true),
+    "ambient-end": () => handset.setAmbient(false),
+    answer: () => handset.answer(),
+    reject: () => handset.reject(),
+    "hang-up": () => handset.hangUp(),
+    broadcast: () => handset.broadcast(),
+    "cancel-alert": () => handset.cancelAlert(),
+  };
+  plain[order]();
 }

@@ -25,7 +25,7 @@ export function checkRecordings(
     (end) => typeof end === "object" && "file" in end && end.file,
   );
   const channelFiles = [settings, ...(settings.channels ?? [])].flatMap(({ keyFile, sdp }) => [keyFile, sdp]);
-  const used = [flags.config, ...channelFiles, ...sounds];
+  const used = [flags.config, ...channelFiles, settings.privateCalls?.keyFile, ...sounds];
   for (const name of ["trace", "capture"] as const) {
     const path = flags[name];
     if (path === undefined) continue;

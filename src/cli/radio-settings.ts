@@ -123,6 +123,7 @@ async function readFile(path: string): Promise<Settings> {
     const checked = checkGiven(value, "") as Partial<HandsetSettings>;
     const settings = withChannelPaths(value);
     if (Array.isArray(settings.channels)) settings.channels = settings.channels.map(withChannelPaths);
+    if (settings.privateCalls) settings.privateCalls = withChannelPaths(settings.privateCalls);
     for (const key of ["microphone", "speaker"] as const) {
       const sound = checked[key];
       if (typeof sound === "object" && "file" in sound) settings[key] = { file: beside(sound.file) };

@@ -1,7 +1,13 @@
 import { InputError, within } from "../core/errors.js";
 import { jsonLine } from "../core/printable.js";
 import type { HandsetSettings } from "../handset/settings/schema.js";
-import { TERMINAL_KEYS_HELP, type Terminal, type TerminalCommand, openTerminal } from "../handset/controls/terminal.js";
+import {
+  CALL_KEYS_HELP,
+  TERMINAL_KEYS_HELP,
+  type Terminal,
+  type TerminalCommand,
+  openTerminal,
+} from "../handset/controls/terminal.js";
 import { openServiceManager } from "../handset/devices/index.js";
 import { controlsOf } from "../handset/settings/controls.js";
 import { type TimedEvent, endsThePress } from "../handset/events.js";
@@ -32,8 +38,10 @@ ${settingsHelp}
   --capture FILE           record the packets as pcap
 
 Keys: ${TERMINAL_KEYS_HELP}
+With call control: ${CALL_KEYS_HELP}
 From a pipe, one command a line: down, up, emergency, normal, accept, cancel, position, on-network, off-network, auto,
-next, channel NAME, pause, resume, clear-queue [USER...], location [LATITUDE LONGITUDE], ambient, ambient-end, quit;
+next, channel NAME, pause, resume, clear-queue [USER...], location [LATITUDE LONGITUDE], ambient, ambient-end,
+call USER, answer, reject, hang-up, broadcast, cancel-alert, quit;
 or what SIP says of a session or a bearer, as JSON, such as {"in":"call-end"}
 `;
 
@@ -68,6 +76,8 @@ function obey(handset: Handset, complain: (message: string) => void): Record<Ter
 async function operate(settings: HandsetSettings, recorders: Recorders, json: boolean): Promise<void> {
   const screen = new Screen();
   const service = openServiceManager();
+  const hasCalls = settings.privateCalls || [settings, ...(settings.channels ?? [])].some((each) => each.callControl);
+  const keysHelp = [TERMINAL_KEYS_HELP, ...(hasCalls ? [CALL_KEYS_HELP] : [])];
   let stopped = false;
   let countdown: NodeJS.Timeout | undefined;
   let terminal: Terminal | undefined = undefined;
@@ -89,7 +99,7 @@ async function operate(settings: HandsetSettings, recorders: Recorders, json: bo
     stopped ||= event.event === "stopped";
     if (json) screen.print(jsonLine(event));
     else if (words) screen.print(`${new Date().toTimeString().slice(0, 8)} ${words}`);
-    if (event.event === "ready" && terminal?.interactive && !json) screen.print(TERMINAL_KEYS_HELP);
+    if (event.event === "ready" && terminal?.interactive && !json) keysHelp.forEach((line) => screen.print(line));
     if (endsThePress(event)) terminal?.unlatch();
     redraw();
   }

@@ -18,7 +18,19 @@ export interface Handset {
   release(): void;
   /** Without a name, the next channel. Throws an InputError if there is none of that name. */
   select(channel?: string): void;
+  /** With call control, "emergency" also raises the alert, and any other type cancels it. */
   setCallType(callType: CallTypeName): void;
+  /** Turns stay as urgent as they are. */
+  cancelAlert(): void;
+  /** Calls one of the contacts privately, and selects that call. A refusal is an InputError. */
+  call(userId: string): void;
+  /** These two throw an InputError unless a private call rings. */
+  answer(): void;
+  reject(): void;
+  /** Ends the private call; without one, ends or leaves the selected channel's broadcast. */
+  hangUp(): void;
+  /** Makes the next turn on the selected channel a broadcast. A refusal is an InputError. */
+  broadcast(): void;
   acceptGrant(): void;
   cancelRequest(): void;
   askQueuePosition(): void;
@@ -26,7 +38,7 @@ export interface Handset {
   cancelQueued(users?: string[]): void;
   /** Asks the selected channel's server to send no speech, or to send it again. */
   setPaused(paused: boolean): void;
-  /** For later requests to a server. Without it, they tell none. */
+  /** For alerts, and later requests to a server. Without it, they tell none. */
   setLocation(location?: RadioLocation): void;
   /**
    * Makes the selected channel's call an ambient listening call, or ends that, as any press does too.

@@ -1,5 +1,6 @@
 import type { CallTypeName } from "../core/radio-config.js";
 import type { RadioEvent } from "../core/radio-events.js";
+import type { CallsEvent } from "./calls/events.js";
 import type { LteEvent } from "./lte/events.js";
 
 export const MODES = ["off-network", "on-network"] as const;
@@ -14,7 +15,7 @@ export type DropCounts = Record<string, number>;
 
 /**
  * Something that does not work just now.
- * `part` is a device's setting, "serverLink", "directLink", "server", "peers", "session", "bearer" or "key".
+ * `part` is a device's setting, "serverLink", "directLink", "callLink", "server", "peers", "session", "bearer" or "key".
  */
 export interface Loss {
   part: string;
@@ -34,6 +35,7 @@ export type CallEvent = Exclude<RadioEvent, { event: "send" | "dropped" }>;
 type BareEvent =
   | CallEvent
   | LteEvent
+  | CallsEvent
   /** Always the first. The formats are those of the selected channel. */
   | ({ event: "ready"; userId: string; ssrc: number; channels?: ({ name: string } & Formats)[] } & Formats)
   | { event: "mode"; mode: Mode; listen: string; to: string[] }

@@ -3,7 +3,7 @@
 import type { RadioLocation } from "../core/location.js";
 import { type CallTypeName, callType as checkCallType } from "../core/radio-config.js";
 import { SERVICE_INPUTS } from "../core/radio-inputs.js";
-import { boolean, oneOf } from "../core/schema.js";
+import { boolean, oneOf, text } from "../core/schema.js";
 import { type OperatorKey, checkKeys } from "../media/keys/key.js";
 import { Vault } from "../media/keys/vault.js";
 import { loadCallsCore, loadRadioCore } from "../modules.js";
@@ -11,6 +11,7 @@ import type { Crossing } from "../net/link.js";
 import type { Handset, HandsetOptions } from "./api.js";
 import { Ear } from "./audio/ear.js";
 import { Tones } from "./audio/tones.js";
+import { CallDesk } from "./calls/desk.js";
 import type { Call } from "./channels/call.js";
 import { Channel, type ChannelHost } from "./channels/channel.js";
 import { sumOfCounts } from "./channels/drops.js";
@@ -50,6 +51,7 @@ class RunningHandset implements Handset {
   private readonly buttons: Buttons;
   private readonly channels: Channel[] = [];
   private board!: Switchboard;
+  private desk!: CallDesk;
   private ear!: Ear;
   private readonly earlyWarnings: HandsetEvent[] = [];
   private changingMode: Promise<unknown> = Promise.resolve();
@@ -71,8 +73,8 @@ class RunningHandset implements Handset {
         release: () => this.board.mouth.release(),
         isInTurn: () => this.board.mouth.isInTurn,
         select: (name) => this.board.select(this.channelToSelect(name)),
-        callType: () => this.board.callType,
-        setCallType: (callType) => this.board.setCallType(callType),
+        callType: () => (this.desk.isAlerting ? "emergency" : this.board.callType),
+        setCallType: (callType) => this.changeCallType(callType),
       },
       this.clock,
     );
@@ -80,7 +82,7 @@ class RunningHandset implements Handset {
 
   get status(): HandsetStatus {
     const lost = this.supervisor.losses;
-    return { ...this.board.status, ...(lost.length > 0 && { lost }) };
+    return { ...this.board.status, ...this.desk.status, ...(lost.length > 0 && { lost }) };
   }
 
   get dropped(): DropCounts {
@@ -93,6 +95,11 @@ class RunningHandset implements Handset {
 
   private get calls(): Call[] {
     return this.channels.flatMap(({ calls }) => calls);
+  }
+
+  /** All channels but the one for private calls. */
+  private get groups(): Channel[] {
+    return this.channels.filter(({ parts }) => !parts.setup.privateCalls);
   }
 
   private get isImpaired(): boolean {
@@ -137,7 +144,31 @@ class RunningHandset implements Handset {
 
   setCallType(name: CallTypeName): void {
     const callType = checkCallType(name, "callType");
-    this.life.run(() => this.board.setCallType(callType));
+    this.life.run(() => this.changeCallType(callType));
+  }
+
+  cancelAlert(): void {
+    this.life.run(() => this.desk.cancelAlert());
+  }
+
+  call(userId: string): void {
+    if (this.life.isRunning) this.desk.call(text(1, 255)(userId, "userId"));
+  }
+
+  answer(): void {
+    if (this.life.isRunning) this.desk.answer();
+  }
+
+  reject(): void {
+    if (this.life.isRunning) this.desk.reject();
+  }
+
+  hangUp(): void {
+    this.desk.hangUp();
+  }
+
+  broadcast(): void {
+    if (this.life.isRunning) this.desk.broadcast();
   }
 
   acceptGrant(): void {
@@ -164,7 +195,10 @@ class RunningHandset implements Handset {
 
   setLocation(location?: RadioLocation): void {
     const checked = SERVICE_INPUTS.location({ location }, "");
-    this.life.run(() => this.calls.forEach((call) => call.input({ in: "location", ...checked })));
+    this.life.run(() => {
+      for (const call of this.calls) call.input({ in: "location", ...checked });
+      this.desk.setLocation(checked.location);
+    });
   }
 
   setAmbient(isOn: boolean): void {
@@ -233,7 +267,13 @@ class RunningHandset implements Handset {
     for (const setup of setups)
       channels.push(life.own(new Channel(await loadChannel(setup, common), this.channelHost())));
     this.board = this.createSwitchboard();
+    this.desk = new CallDesk(this.board, {
+      now: () => clock.now(),
+      run: (action) => life.run(action),
+      sound: (tone) => this.tones?.announce(tone),
+    });
     for (const channel of channels) await channel.open();
+    await this.desk.open();
 
     const speaker = await equipment.openSoundAndButtons({
       frame: (samples) => life.run(() => this.hear(samples)),
@@ -281,7 +321,7 @@ class RunningHandset implements Handset {
     const { announcer, channels, board } = this;
     const { selected } = board.selector;
     const { userId, ssrc } = selected.parts.setup.radio;
-    const listed = channels.flatMap(({ name, parts }) => (name === undefined ? [] : [{ name, ...parts.formats }]));
+    const listed = this.groups.flatMap(({ name, parts }) => (name === undefined ? [] : [{ name, ...parts.formats }]));
     announcer.tell({ event: "ready", userId, ssrc, ...selected.parts.formats, ...(listed[0] && { channels: listed }) });
     if (listed[0]) announcer.tell({ event: "selected", channel: selected.name });
     for (const channel of channels) channel.start();
@@ -294,9 +334,14 @@ class RunningHandset implements Handset {
   }
 
   private channelToSelect(name: string | undefined): Channel {
-    const { channels } = this;
+    const channels = this.desk.status.privateCall ? this.channels : this.groups;
     const placeOfNext = ((channels.indexOf(this.board.selector.selected) + 1) % channels.length) + 1;
     return findChannel(channels, name ?? placeOfNext);
+  }
+
+  private changeCallType(callType: CallTypeName): void {
+    this.board.setCallType(callType);
+    this.desk.noteCallType(callType);
   }
 
   private hear(samples: Int16Array): void {
@@ -326,6 +371,7 @@ class RunningHandset implements Handset {
     this.checkParts();
     this.supervisor.reopenLostParts();
     this.announcer.remind();
+    this.desk.remind();
     this.wiring.onCheck?.();
   }
 
@@ -341,6 +387,7 @@ class RunningHandset implements Handset {
     for (const { control, part } of equipment.buttons) if (!part.device) buttons.letGo(control);
     this.tellHealth();
     board.settle();
+    if (this.desk.settle()) board.settle();
     buttons.settle();
     const { isPlaying } = board.selector.ear.call.reception;
     equipment.microphone?.set(board.mouth.needsMicrophone || this.calls.some(({ isAmbient }) => isAmbient));

@@ -20,7 +20,7 @@ const ALARM_INTERVAL_MS = 10_000;
 /** What the user is told by ear. */
 export class Tones {
   private sounding: Int16Array = new Int16Array(0);
-  /** News of the radio itself waits for the tone that is sounding. Only the latest counts. */
+  /** News of the radio itself waits for the tone that is sounding. Only the latest counts, as a rule. */
   private next: ToneName | undefined;
   private alarmedAt = -Infinity;
 
@@ -31,6 +31,11 @@ export class Tones {
   follow(event: HandsetEvent, now: number): void {
     const answer = ANSWERS[event.event];
     if (answer) this.sounding = tone(answer);
+    if (event.event === "alert" && event.first) this.announce("alarm");
+    if (event.event === "ringing") this.announce("ring");
+    if (event.event === "ringback") this.announce("ringback");
+    if (event.event === "call-started" && event.kind === "private") this.announce("connected");
+    if (event.event === "call-ended" && event.kind === "private") this.announce("disconnected");
     if (event.event !== "talker-call-type" || event.callType === "normal") return;
     if (now - this.alarmedAt < ALARM_INTERVAL_MS) return;
     this.alarmedAt = now;
@@ -38,7 +43,8 @@ export class Tones {
   }
 
   announce(name: ToneName): void {
-    this.next = name;
+    const isOutweighed = this.next === "alarm" || (name === "selected" && this.next === "disconnected");
+    if (!isOutweighed) this.next = name;
   }
 
   /** The next 20 ms, or less. */

@@ -1,8 +1,10 @@
+import { DenyCause } from "../../../assembly/abi.js";
 import { InputError } from "../../core/errors.js";
 import { type CallTypeName, leastUrgent, randomSsrc } from "../../core/radio-config.js";
-import type { RadioEvent, RadioState, TalkerDetails } from "../../core/radio-events.js";
+import { DENY_REASONS, type RadioEvent, type RadioState, type TalkerDetails } from "../../core/radio-events.js";
 import type { RadioInput } from "../../core/radio-inputs.js";
 import type { Outcome } from "../../core/radio.js";
+import type { Codec } from "../../media/codec.js";
 import { isKeepAlive } from "../../media/keep-alive.js";
 import { FRAME_MS } from "../../media/pcm.js";
 import { readRtp } from "../../media/rtp.js";
@@ -16,11 +18,13 @@ import type { CallEvent, Mode } from "../events.js";
 import { type ChannelSetup, checkAmbientSetup } from "../settings/channel-setup.js";
 import type { LiveFloor } from "./live-floor.js";
 import { Pause } from "./pause.js";
+import type { Signalling } from "./signalling.js";
 
 export interface CallParts {
   setup: ChannelSetup;
   clock: Clock;
   floor: LiveFloor;
+  codec: Codec;
   sender: RtpSender;
   reception: Reception;
 }
@@ -41,6 +45,16 @@ export class Call implements Audience {
   readonly board = new CallBoard();
   mode: Mode = "off-network";
   hasJoined = false;
+  /** There while this is the direct side of a channel with call control. */
+  signalling: Signalling<Call> | undefined;
+  /** The press waits for call control. To the user and the mouth, that is a request like any other. */
+  isBeingMade = false;
+  /** What has happened so far in `asOneStep`. */
+  private step: RadioEvent[] | undefined;
+  private toldState: RadioState = "start-stop";
+  private agreedCodec: Codec | undefined;
+  /** The type that call control gives to every member. */
+  private sharedType: CallTypeName = "normal";
   /** While the server listens to this radio, the call tells the user nothing, and seems to stay in this state. */
   private stateBeforeAmbient: RadioState | undefined;
   private readonly pause: Pause;
@@ -68,7 +82,7 @@ export class Call implements Audience {
 
   /** As the user sees it. */
   get state(): RadioState {
-    return this.stateBeforeAmbient ?? this.floorState;
+    return this.stateBeforeAmbient ?? (this.isBeingMade ? "pending-request" : this.floorState);
   }
 
   get floorState(): RadioState {
@@ -98,6 +112,11 @@ export class Call implements Audience {
     return this.parts.setup.maxCallTypes[this.mode];
   }
 
+  /** As much as is allowed of what the user asks for. */
+  get callType(): CallTypeName {
+    return leastUrgent(this.wantedCallType, this.maxCallType);
+  }
+
   get reception(): Reception {
     return this.parts.reception;
   }
@@ -105,6 +124,7 @@ export class Call implements Audience {
   /** A channel's calls share one, so that its sequence numbers only rise. */
   get sender(): RtpSender {
     this.parts.sender.ssrc = this.speechSsrc;
+    this.parts.sender.codec = this.agreedCodec ?? this.parts.codec;
     return this.parts.sender;
   }
 
@@ -128,6 +148,12 @@ export class Call implements Audience {
     this.applyCallType();
   }
 
+  /** Starts floor control afresh, off the network. An originator has the floor. */
+  restart(originator: boolean): void {
+    this.drive({ in: "call-release" });
+    this.drive({ in: "call-start", originator });
+  }
+
   /** Ready for a call in that mode, with the SSRC that it will have there. */
   standBy(mode: Mode): void {
     this.mode = mode;
@@ -138,6 +164,18 @@ export class Call implements Audience {
   setCallType(callType: CallTypeName): void {
     this.wantedCallType = callType;
     if (this.hasJoined) this.applyCallType();
+  }
+
+  /** Only as the standard has it. If all members of an emergency call have its rank, the mayday can pre-empt none. */
+  setSharedType(callType: CallTypeName): void {
+    if (!this.parts.setup.radio.standard) return;
+    this.sharedType = callType;
+    if (this.hasJoined) this.applyCallType();
+  }
+
+  /** Without one, the channel's own. */
+  useCodec(codec: Codec | undefined): void {
+    this.agreedCodec = this.reception.playout.agreed = codec;
   }
 
   setPaused(paused: boolean): void {
@@ -189,9 +227,32 @@ export class Call implements Audience {
   }
 
   input(input: RadioInput): Outcome {
+    const { signalling } = this;
+    if (!signalling || (input.in !== "ptt-down" && input.in !== "ptt-up")) return this.drive(input);
+    this.asOneStep(() => signalling.button(input.in === "ptt-down"), true);
+    return { events: [], muted: false };
+  }
+
+  /** The user and the mouth see only where several inputs lead, so a restart on the way loses no speech. */
+  asOneStep(action: () => void, isByButton = false): void {
+    if (this.step) return action();
+    const wasInTurn = wantsFloor(this.state);
+    const events = (this.step = []);
+    action();
+    this.step = undefined;
+    if (this.state !== this.toldState) this.act({ event: "state", state: this.state }, { in: "tick" });
+    const cause = DenyCause.Cancelled;
+    if (wasInTurn && !isByButton && !wantsFloor(this.state))
+      this.host.tell({ event: "denied", cause, reason: DENY_REASONS[cause], phrase: "the call has ended, or merged" });
+    this.host.handled({ events, muted: false });
+  }
+
+  /** Gives an input to floor control itself. */
+  drive(input: RadioInput): Outcome {
     const outcome = this.parts.floor.handle(input);
     for (const event of outcome.events) this.act(event, input);
-    if (!this.isAmbient) this.host.handled(outcome);
+    if (this.step) this.step.push(...outcome.events);
+    else if (!this.isAmbient) this.host.handled(outcome);
     else if (!wantsFloor(this.floorState)) this.sender.abort();
     if (this.floorState === "has-no-permission") this.stateBeforeAmbient = undefined;
     if (outcome.events.some(({ event }) => event === "ssrc-collision")) {
@@ -222,7 +283,9 @@ export class Call implements Audience {
   }
 
   private applyCallType(limit: CallTypeName = "emergency"): void {
-    const callType = leastUrgent(this.wantedCallType, this.maxCallType, limit);
+    const { wantedCallType: wanted } = this;
+    const shared = this.signalling ? this.sharedType : "normal";
+    const callType = leastUrgent(leastUrgent(wanted, shared) === wanted ? shared : wanted, this.maxCallType, limit);
     if (callType === this.coreCallType) return;
     this.coreCallType = callType;
     this.input({ in: "call-type", callType });
@@ -236,6 +299,12 @@ export class Call implements Audience {
     if (event.event === "talker" && cause.in === "datagram" && this.mode === "on-network") this.noteTaken(event);
     const now = this.parts.clock.now();
     if (this.isAmbient && !ABOUT_SPEECH.includes(event.event)) return;
+    if (event.event === "state") {
+      const isOnTheWay =
+        (this.step || this.isBeingMade) && (!wantsFloor(event.state) || event.state === this.toldState);
+      if (isOnTheWay) return;
+      this.toldState = event.state;
+    }
     const told = this.board.follow(event, Math.floor(now));
     this.reception.follow(event, this.board.talkers, now);
     this.host.tell(told);

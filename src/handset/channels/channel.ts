@@ -1,6 +1,7 @@
 import { DenyCause } from "../../../assembly/abi.js";
 import { InputError } from "../../core/errors.js";
 import type { Outcome } from "../../core/radio.js";
+import type { Codec } from "../../media/codec.js";
 import type { Crossing, LinkListener, Traffic } from "../../net/link.js";
 import { wantsFloor } from "../audio/mouth.js";
 import {
@@ -20,9 +21,11 @@ import { Drops, sumOfCounts } from "./drops.js";
 import { KeyWatch } from "./key-watch.js";
 import type { ServerWatch } from "./server-watch.js";
 import { type ProbeParts, watchServer } from "./server-probes.js";
+import type { Signalling } from "./signalling.js";
 
 export interface ChannelParts extends ConnectionParts, ProbeParts, LteParts {
   setup: ChannelSetup;
+  codec: Codec;
   formats: Formats;
   createCall(host: CallHost): Call;
 }
@@ -55,17 +58,19 @@ export class Channel {
   call: Call;
   readonly lte: Lte;
   readonly keyWatch: KeyWatch;
+  /** Set before the start, if the channel has call control. */
+  signalling: Signalling<Call> | undefined;
   private choice: ModeChoice;
   /** The calls that the choice asks for. */
   private wanted: Call[] = [];
   private toldMode = "";
   private readonly connections = new Map<Mode, Connection>();
   private readonly watch: ServerWatch;
-  private readonly drops = new Drops((fault) => this.tell({ event: "dropped", fault }));
+  readonly drops = new Drops((fault) => this.tell({ event: "dropped", fault }));
 
   constructor(
     readonly parts: ChannelParts,
-    private readonly host: ChannelHost,
+    readonly host: ChannelHost,
   ) {
     const { setup, supervisor, keys, clock } = parts;
     this.name = setup.name;
@@ -110,10 +115,15 @@ export class Channel {
     return sumOfCounts([this.drops.own, ...this.calls.map(({ reception }) => reception.playout.dropped)]);
   }
 
+  get direct(): Connection | undefined {
+    return this.connections.get("off-network");
+  }
+
   /** Nobody can be reached on it. */
   get isCutOff(): boolean {
     return (
-      (this.faultOf(this.call) ?? this.connections.get(this.call.mode)?.farFault) !== undefined || this.lte.isImpaired
+      (this.faultOf(this.call) ?? this.call.signalling?.fault ?? this.connections.get(this.call.mode)?.farFault) !==
+        undefined || this.lte.isImpaired
     );
   }
 
@@ -208,6 +218,7 @@ export class Channel {
 
   leave(): void {
     this.wanted = [];
+    this.stopSignalling();
     for (const call of this.calls) call.leave();
     // A server that takes us for a listener of its bearer would send our next run nothing.
     this.lte.bearer?.end();
@@ -229,30 +240,42 @@ export class Channel {
     const staying = modes.map((mode) => this.callIn(mode));
     const free = [...new Set([this.call, ...this.calls])].filter((call) => !staying.includes(call));
     const entries = modes.map((mode, index) => ({ mode, call: staying[index] ?? free.shift() ?? this.call }));
+    if (!modesOf(choice).includes("off-network")) this.stopSignalling();
     this.choice = choice;
     this.wanted = entries.map(({ call }) => call);
     if (!this.wanted.includes(this.call)) this.call = this.wanted[0] ?? this.call;
     for (const { mode, call } of entries.filter((entry) => !staying.includes(entry.call))) {
       if (call === this.call) this.tellMode(mode);
       if (this.lte.session) this.lte.session.start();
-      else call.start(mode, isAsSetUp && call === this.call);
+      else if (!this.parts.setup.privateCalls) call.start(mode, isAsSetUp && call === this.call);
+      call.signalling = mode === "off-network" ? this.signalling : undefined;
+      call.signalling?.start(call);
     }
     this.keepAlive();
     this.watch.restart();
   }
 
+  private stopSignalling(): void {
+    for (const call of this.calls) {
+      call.signalling?.stop();
+      call.signalling = undefined;
+    }
+  }
+
   private tellMode(mode: Mode): void {
+    if (this.parts.setup.privateCalls) return;
     const { listen = "", to = [] } = this.connections.get(mode)?.addresses ?? {};
     const told = [mode, listen, ...to].join();
     if (told !== this.toldMode) this.tell({ event: "mode", mode, listen, to });
     this.toldMode = told;
   }
 
-  private tell(event: HandsetEvent): void {
+  tell(event: HandsetEvent): void {
     this.host.tell(this.name === undefined ? event : { ...event, channel: this.name });
   }
 
-  private alert(message: string): void {
+  /** A warning with a tone. */
+  alert(message: string): void {
     this.tell({ event: "warning", message });
     this.host.alert();
   }
@@ -317,6 +340,7 @@ export class Channel {
     const isServed = mode === "on-network";
     if (typeof datagram === "string")
       return isServed && this.lte.takesAsCopy(traffic, datagram) ? undefined : this.drops.count(datagram);
+    if (call.signalling && !call.signalling.admits(traffic, datagram)) return;
     for (const admitted of isServed ? this.lte.admit(traffic, datagram) : [datagram]) {
       if (isServed && traffic === "floor") this.watch.hear(admitted);
       this.deliver(call, traffic, admitted);

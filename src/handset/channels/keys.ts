@@ -17,9 +17,14 @@ export interface Occasion {
   awaitsCall?: boolean;
   groupId?: string;
   isPrivate?: boolean;
+  /** The channel for private calls has none, so it lacks no key. */
+  isIdle?: boolean;
+  isCaller?: boolean;
+  /** The radio has keys, even if this channel has none. */
+  mustProtect?: boolean;
 }
 
-export type KeySetup = Pick<ChannelSetup, "name" | "keying" | "links" | "bearer" | "preEstablished">;
+export type KeySetup = Pick<ChannelSetup, "name" | "keying" | "links" | "bearer" | "preEstablished" | "privateCalls">;
 
 const TRAFFIC = ["speech", "floor"] as const;
 const WORDS = { speech: "speech", floor: "floor control" };
@@ -34,7 +39,8 @@ export class ChannelKeys {
     readonly ring: Keyring,
     private readonly setup: KeySetup,
   ) {
-    if (ring.master) return;
+    // A private call without its key is refused when it is made.
+    if (ring.master || setup.privateCalls) return;
     for (const { mode, traffic, kind } of this.uses()) {
       const isForLater = setup.preEstablished && traffic === "speech" && (ring.hasHad("gmk") || ring.hasHad("pck"));
       if (kind && !isForLater && this.keysOf(kind).length === 0) throw this.lackAtStart(kind, traffic, mode);
@@ -66,6 +72,10 @@ export class ChannelKeys {
     return [master?.description ?? "SRTP AEAD_AES_128_GCM", ...new Set(parts)].join(", ");
   }
 
+  get protectsDirectSpeech(): boolean {
+    return this.kindFor("off-network", "speech") !== undefined;
+  }
+
   /** Why the bearer's messages could not be read. */
   get bearerFault(): string | undefined {
     const needed = BEARER_KINDS.filter((kind) => bearerNeeds(this.ring, kind, this.setup.keying.protectFloorControl));
@@ -74,6 +84,7 @@ export class ChannelKeys {
 
   /** Why that traffic cannot be sent just now; by default, why either kind cannot. */
   fault(mode: Mode, traffic?: Traffic): string | undefined {
+    if (this.occasion().isIdle) return undefined;
     if (traffic) return this.lack(this.kindFor(mode, traffic));
     return (this.occasion().awaitsCall ? undefined : this.fault(mode, "speech")) ?? this.fault(mode, "floor");
   }
@@ -128,7 +139,7 @@ export class ChannelKeys {
     const { keying } = this.setup;
     const wish = keying[SETTINGS[traffic]];
     if (mode === "on-network" && traffic === "floor") return (wish ?? ring.hasHad("csk")) ? "csk" : undefined;
-    if (!(wish ?? (ring.hasHad("gmk") || ring.hasHad("pck")))) return undefined;
+    if (!(wish ?? (ring.hasHad("gmk") || ring.hasHad("pck") || this.occasion().mustProtect))) return undefined;
     const { isPrivate = keying.isPrivate } = this.occasion();
     // A private call never uses the group's key, which would let the whole group listen.
     return isPrivate || (ring.hasOnlyHadPcks && !this.occasion().groupId) ? "pck" : "gmk";
@@ -149,10 +160,9 @@ export class ChannelKeys {
 
   private sending(kind: KeyKind): Protection | undefined {
     const { userId, isOriginator } = this.setup.keying;
+    const { isCaller = isOriginator } = this.occasion();
     const key = chooseKey(this.keysOf(kind));
-    return (
-      this.ring.master ?? key?.secret.sending({ userId, isCaller: key.caller ? key.caller === userId : isOriginator })
-    );
+    return this.ring.master ?? key?.secret.sending({ userId, isCaller: key.caller ? key.caller === userId : isCaller });
   }
 
   private lack(kind: KeyKind | undefined): string | undefined {

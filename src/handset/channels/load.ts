@@ -40,12 +40,12 @@ async function load(setup: ChannelSetup, common: Common): Promise<ChannelParts> 
     const tick = (): unknown => call.input({ in: "tick" });
     const floor = new LiveFloor(core.createRadio(setup.radio), clock, tick, common.recordFloor?.(setup.radio));
     const reception = new Reception(new Playout(playable, { delayMs: setup.playoutDelayMs }));
-    const call: Call = new Call({ setup, clock, floor, sender, reception }, host);
+    const call: Call = new Call({ setup, clock, floor, codec, sender, reception }, host);
     return call;
   }
 
   const formats = { codec: codec.description, protection: keys.description };
-  return { ...common, setup, formats, keys, createCall };
+  return { ...common, setup, codec, formats, keys, createCall };
 }
 
 export function loadChannel(setup: ChannelSetup, common: Common): Promise<ChannelParts> {

@@ -49,6 +49,8 @@ export class Selector {
   callForPress(tied: Channel | undefined, isUrgent: boolean, now: number): Call {
     const { line, until = -Infinity } = this.conversation ?? {};
     const own = tied ?? this.selected;
+    // Words that are meant for one user must not answer the group.
+    if (own.parts.setup.privateCalls) return own.call;
     const suits = isUrgent ? line?.channel === own && this.conversation?.isUrgent : !tied || line?.channel === tied;
     const answers = line && now < until && suits;
     const answer = answers ? line.channel.callAfter(line.call) : undefined;

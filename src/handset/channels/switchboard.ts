@@ -10,6 +10,7 @@ import { type CallEvent, type HandsetEvent, endsThePress } from "../events.js";
 import type { Call } from "./call.js";
 import type { Channel } from "./channel.js";
 import { type Line, Selector } from "./selector.js";
+import type { Refusal } from "./signalling.js";
 
 export interface SwitchboardHost {
   now(): number;
@@ -23,11 +24,6 @@ export interface SwitchboardHost {
   speechStarts(): void;
   /** The radio has ended the press by itself. It must not call back. */
   pressEnded(): void;
-}
-
-interface Refusal {
-  cause: DenyCause;
-  phrase?: string;
 }
 
 /** These tell of others, and are reported for every call. The rest are about the user's own turn. */
@@ -235,6 +231,8 @@ export class Switchboard {
     if (!call.maySend) return { cause: DenyCause.ReceiveOnly, phrase: "the session description says so" };
     const channel = this.channelOf(call);
     if (channel.lte.showsNoCall) return { cause: DenyCause.NoCall };
+    const refusal = call.signalling?.refusal();
+    if (refusal) return refusal;
     const hasFloor = call.state === "has-permission";
     const wayFault = hasFloor ? (channel.faultOf(call) ?? channel.floorFault(call)) : channel.linkFault(call.mode);
     const phrase = this.host.deviceFault() ?? wayFault ?? channel.parts.keys.prepare(call.mode, call.speechSsrc);
@@ -284,7 +282,8 @@ export class Switchboard {
   /** With one call there is no choice to tell of. */
   private tellEar(now: number): void {
     const { ear } = this.selector;
-    const isScanning = this.channels.length > 1 || ear.channel.calls.filter(({ hasJoined }) => hasJoined).length > 1;
+    const inUse = this.channels.filter(({ parts, call }) => !parts.setup.privateCalls || call.hasJoined);
+    const isScanning = inUse.length > 1 || ear.channel.calls.filter(({ hasJoined }) => hasJoined).length > 1;
     if (!ear.call.reception.isPlaying) this.toldEar = undefined;
     if (!isScanning || ear === this.toldEar || !ear.call.reception.hearsSpeech(now)) return;
     this.toldEar = ear;

@@ -10,8 +10,12 @@ const COMMANDS = [
   "down", "up", "emergency", "normal", "accept", "cancel", "position", "on-network", "off-network", "auto",
   "next", "quit",
 ] as const;
-/** Only from a pipe. The words after one keep their case. */
-const ORDERS = ["pause", "resume", "ambient", "ambient-end", "clear-queue", "location"] as const;
+/** The words after one keep their case. */
+// prettier-ignore
+const ORDERS = [
+  "pause", "resume", "ambient", "ambient-end", "clear-queue", "location",
+  "call", "answer", "reject", "hang-up", "broadcast", "cancel-alert",
+] as const;
 export type TerminalOrder = (typeof ORDERS)[number];
 export type TerminalCommand = (typeof COMMANDS)[number];
 
@@ -43,6 +47,17 @@ type Input = Readable & { isTTY?: boolean; setRawMode?(raw: boolean): unknown };
 export const TERMINAL_KEYS_HELP =
   "space: talk or stop, e: emergency, n: normal, a: accept, c: cancel, p: position, s: server, d: direct, " +
   "u: auto, x: next channel, 1 to 9: that channel, q: quit";
+
+export const CALL_KEYS_HELP =
+  "l and 1 to 9: call that contact, y: answer, r: reject, h: hang up, b: broadcast, z: cancel the alert";
+
+const ORDER_KEYS = new Map<string, TerminalOrder>([
+  ["y", "answer"],
+  ["r", "reject"],
+  ["h", "hang-up"],
+  ["b", "broadcast"],
+  ["z", "cancel-alert"],
+]);
 
 const KEYS = new Map<string, TerminalCommand>([
   [" ", "down"],
@@ -102,14 +117,22 @@ class TerminalReader implements Terminal {
       for (const key of String(chunk).replace(ESCAPE_SEQUENCE, "").toLowerCase()) {
         const at = performance.now();
         const repeated = key === this.lastKey.key && at - this.lastKey.at < REPEAT_MS;
+        const dials = this.lastKey.key === "l";
         this.lastKey = { key, at };
         const command = KEYS.get(key);
         // A repeat may end a press, since that is the safe way to be wrong, but it starts nothing.
         if (command === "down" && this.down) this.act("up");
         else if (command && !repeated) this.act(command);
-        else if (/[1-9]/.test(key) && !repeated && !this.closed) this.listener.select(key);
+        else if (!repeated && !this.closed) this.takeOtherKey(key, dials);
       }
     }
+  }
+
+  private takeOtherKey(key: string, dials: boolean): void {
+    const order = ORDER_KEYS.get(key);
+    if (order) this.listener.order?.(order, []);
+    else if (/[1-9]/.test(key) && dials) this.listener.order?.("call", [key]);
+    else if (/[1-9]/.test(key)) this.listener.select(key);
   }
 
   private async readLines(): Promise<void> {

@@ -1,5 +1,6 @@
 import type { CallTypeName } from "../../core/radio-config.js";
 import type { RadioState, TalkerDetails } from "../../core/radio-events.js";
+import type { CallsStatus } from "../calls/events.js";
 import type { Loss, Mode } from "../events.js";
 
 export interface Talker extends TalkerDetails {
@@ -8,7 +9,7 @@ export interface Talker extends TalkerDetails {
 }
 
 /** What a display shows. `mode` and `state` are those of the call that a press would go to. */
-export interface HandsetStatus {
+export interface HandsetStatus extends CallsStatus {
   mode: Mode;
   state: RadioState;
   callType: CallTypeName;

@@ -1,5 +1,6 @@
 // A handset's events and status in words. They hold text from the wire, so pass them through `printable`.
 
+import { type CallsEvent, describeCallsEvent, describeCallsStatus } from "../calls/events.js";
 import type { DropCounts, Formats, HandsetEvent, Loss } from "../events.js";
 import { type LteEvent, describeLteEvent } from "../lte/events.js";
 import type { HandsetStatus, Talker } from "./status.js";
@@ -114,7 +115,7 @@ function wordsFor(event: HandsetEvent): string | undefined {
     case "stopped":
       return `stopped; ${describeDrops(event.dropped)}`;
     default:
-      return describeLteEvent(event as LteEvent);
+      return describeCallsEvent(event as CallsEvent) ?? describeLteEvent(event as LteEvent);
   }
 }
 
@@ -150,6 +151,7 @@ export function describeStatus(status: HandsetStatus): string {
             ? "listening"
             : "idle",
     lost && describeLosses(lost),
+    ...describeCallsStatus(status),
     status.isServerSilent && "no answer from the server yet",
     status.paused && "PAUSED",
     queuePosition !== undefined && `position ${queuePosition}`,

@@ -34,7 +34,7 @@ async function checkCodec(speech: ChannelSetup["speech"]): Promise<Verdict> {
   return warning(`${codec.description}, so radios that send AMR-WB are not heard; ${remedy}`);
 }
 
-async function checkLink(options: LinkOptions, hardware: Hardware): Promise<Verdict> {
+async function checkLink(options: LinkOptions, hardware: Hardware, setting = '"peers"'): Promise<Verdict> {
   const deaf = { datagram: ignore, stranger: ignore, changed: ignore, refused: ignore, warn: ignore };
   // A link does not wait for a slow resolver, but a check should.
   const ports = await Promise.all(options.to.map(({ floor }) => resolve(floor)));
@@ -43,20 +43,21 @@ async function checkLink(options: LinkOptions, hardware: Hardware): Promise<Verd
     const { listen, to, fault } = link;
     if (fault) return failed(fault);
     if (options.kind === "group") return ok(`joined the group ${listen}`);
+    if (to.length === 0) return ok(`listening on ${listen}`);
     const refusals = await Promise.all(ports.map(isRefused));
     const closed = ports.filter((_, index) => refusals[index]).map(formatAddress);
     if (closed.length === 0) return ok(`listening on ${listen}; ${to.join(", ")} did not refuse a test packet`);
     const problem = `nothing listens on ${closed.join(", ")}`;
     return options.kind === "server"
       ? failed(`${problem}; start the server, or correct "server"`)
-      : warning(`${problem}; start that radio, or correct "peers"`);
+      : warning(`${problem}; start that radio, or correct ${setting}`);
   } finally {
     link.close();
   }
 }
 
 async function* examineChannel(
-  channel: KeyedChannel & Pick<ChannelSetup, "speech" | "warnings">,
+  channel: KeyedChannel & Pick<ChannelSetup, "speech" | "warnings" | "groupCalls" | "privateCalls">,
   hardware: Hardware,
 ): AsyncGenerator<Finding> {
   const { speech, links, warnings } = channel;
@@ -67,6 +68,11 @@ async function* examineChannel(
     const options = links[mode];
     if (options) yield examine(mode, () => checkLink(options, hardware));
   }
+  const control = (channel.groupCalls ?? channel.privateCalls)?.link;
+  if (control)
+    yield examine("call control", () =>
+      checkLink(control, hardware, channel.privateCalls ? '"contacts"' : '"callControl"'),
+    );
 }
 
 /** Opens each part of a handset in turn. Without channels, the network is left out. */

@@ -30,9 +30,20 @@ function doubtsAbout(key: HeldKey, all: HeldKey[]): string[] {
   ];
 }
 
+/** Each contact may have a PCK of its own. */
+function checkContacts(keys: ChannelKeys, contacts: { userId: string }[]): Verdict {
+  const lacking = contacts.flatMap(({ userId }) => {
+    keys.occasion = () => ({ groupId: userId });
+    return keys.fault("off-network") ? [userId] : [];
+  });
+  if (lacking.length === 0) return ok("there is a key for each contact");
+  return failed(`no PCK is in force for ${lacking.join(", ")}; add one with "mcptt key new pck FILE"`);
+}
+
 export async function checkKeys(channel: KeyedChannel): Promise<Verdict> {
   const { keyFile, bearer, preEstablished } = channel;
   const keys = new ChannelKeys(await Keyring.open(new Vault(), keyFile), channel);
+  if (channel.privateCalls && keys.protectsDirectSpeech) return checkContacts(keys, channel.privateCalls.contacts);
   keys.occasion = () => ({ awaitsCall: preEstablished });
   const { description, bearerFault, ring } = keys;
   if (description === null && keyFile === undefined)

@@ -7,6 +7,7 @@ import { nearest } from "../../core/schema.js";
 import { formatAddress } from "../../net/address.js";
 import type { LinkOptions } from "../../net/link.js";
 import { describeOverlap, overlap } from "../../net/links/contradictions.js";
+import { setUpPrivateChannel } from "../calls/private-setup.js";
 import { type ChannelSetup, NobodyToTalkTo, checkMode, modesOf, offersMode, setUpChannel } from "./channel-setup.js";
 import type { ChannelSettings, ListedChannel } from "./channel.js";
 import type { HandsetSettings } from "./schema.js";
@@ -53,7 +54,7 @@ function refuseSharing(setups: ChannelSetup[]): void {
     for (const mark of [`the name "${setup.name?.toLowerCase()}"`, ...Object.values(setup.links).flatMap(marksOf)]) {
       const owner = owners.get(mark) ?? setup;
       if (owner !== setup) {
-        throw new InputError(`the channels "${owner.name}" and "${setup.name}" share ${mark}; give each its own`);
+        throw new InputError(`the channels "${owner.name ?? 1}" and "${setup.name}" share ${mark}; give each its own`);
       }
       owners.set(mark, setup);
     }
@@ -78,7 +79,6 @@ async function setUpList(listed: ListedChannel[], settings: HandsetSettings): Pr
   if (stray) throw new InputError(`"${stray}" cannot stand beside "channels"; move it into one of them`);
   const setups: ChannelSetup[] = [];
   for (const own of listed) setups.push(await within(`channel "${own.name}"`, () => setUpListed(own, settings)));
-  refuseSharing(setups);
   return setups;
 }
 
@@ -87,15 +87,17 @@ function refuseRecordingOverSource({ microphone, speaker }: HandsetSettings): vo
   if (from && from === to) throw new InputError(`"speaker" would record over the microphone's file; name another`);
 }
 
-/** Without `channels`, the top level is one channel, which has no name. */
+/** Without `channels`, the top level is one channel, which has no name. The one for private calls comes last. */
 export async function setUpChannels(settings: HandsetSettings & { hasGivenKeys?: boolean }): Promise<ChannelSetup[]> {
   refuseRecordingOverSource(settings);
   const { channels, channel, buttons } = settings;
   const setups = channels ? await setUpList(channels, settings) : [obey(await setUpChannel(settings), settings, {})];
-  refuseOverlap(setups);
+  const all = [...setups, ...(await within("privateCalls", () => setUpPrivateChannel(settings, setups)))];
+  refuseSharing(all);
+  refuseOverlap(all);
   if (channel) within("channel", () => findChannel(setups, channel));
   for (const [index, { channel: tied }] of buttons.entries()) {
     if (tied) within(`buttons[${index}].channel`, () => findChannel(setups, tied));
   }
-  return setups;
+  return all;
 }

@@ -11,6 +11,7 @@ import { FRAME_MS } from "../../media/pcm.js";
 import { type Endpoint, canonicalHost, isMulticast } from "../../net/address.js";
 import type { LinkOptions, Route } from "../../net/link.js";
 import { type Negotiated, type NegotiatedAudio, type NegotiatedFloor, readSdp } from "../../sdp/negotiated.js";
+import { type GroupCallsSetup, type PrivateCallsSetup, setUpGroupCalls } from "../calls/settings.js";
 import { MODES, type Mode, type ModeChoice } from "../events.js";
 import type { ChannelSettings } from "./channel.js";
 
@@ -59,6 +60,9 @@ export interface ChannelSetup extends Pick<
   radio: CheckedRadioConfig;
   speech: CodecOptions & { codec: CodecChoice; framesPerPacket?: number; packetMs?: number };
   warnings: string[];
+  groupCalls?: GroupCallsSetup;
+  /** There only on the channel for private calls. */
+  privateCalls?: PrivateCallsSetup;
 }
 
 interface Places {
@@ -216,6 +220,7 @@ export async function setUpChannel(settings: OwnSettings): Promise<ChannelSetup>
     within(fileName(sdp), () => followSdp(setup, places, readSdp(description), settings));
   }
   setup.links = linksTo(places, settings);
+  setup.groupCalls = setUpGroupCalls(settings, setup.links["off-network"]);
   applyAgreement(setup);
   applyLte(setup, settings);
   // A call is raised to what its mode allows when it starts.

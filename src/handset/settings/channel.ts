@@ -20,6 +20,7 @@ import {
 import { CODEC_CHOICES, type CodecChoice } from "../../media/codecs.js";
 import { type Endpoint, endpoint, formatAddress, isMulticast } from "../../net/address.js";
 import { type FloorParameters, fmtpWarnings, parseFmtp } from "../../sdp/fmtp.js";
+import { type CallControlOptions, callControl } from "../calls/settings.js";
 import { MODE_CHOICES, type ModeChoice } from "../events.js";
 import { type BearerConfig, bearerConfig, groupId } from "../lte/signals.js";
 
@@ -52,9 +53,11 @@ export interface ChannelConfig extends Omit<RadioConfig, "userId" | "callType" |
   protectFloorControl?: boolean;
   /** The way to the server is a pre-established session: the radio is in no call until a Connect comes. */
   preEstablished?: boolean;
-  /** The talk group's URI, by which an MBMS bearer names it. */
+  /** The talk group's URI, by which call control and an MBMS bearer name it. */
   groupId?: string;
   bearer?: BearerConfig;
+  /** Off the network, the channel makes and joins announced calls, and carries alerts. It needs `groupId`. */
+  callControl?: boolean | CallControlOptions;
 
   codec?: CodecChoice;
   payloadType?: number;
@@ -117,6 +120,7 @@ export const channelShape = {
   preEstablished: optional(boolean),
   groupId,
   bearer: optional(bearerConfig),
+  callControl: optional(callControl),
 
   codec: withDefault(oneOf(CODEC_CHOICES), "auto"),
   payloadType: optional(integer(96, 127)),

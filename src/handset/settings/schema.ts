@@ -10,6 +10,7 @@ import {
   record,
   withDefault,
 } from "../../core/schema.js";
+import { type PrivateCallOptions, privateCalls } from "../calls/settings.js";
 import {
   type MicrophoneSettings,
   type SoundSettings,
@@ -35,6 +36,7 @@ export interface HandsetConfig extends RadioConfig, ChannelConfig {
   /** The one that is selected at the start. */
   channel?: string;
   talkBackMs?: number;
+  privateCalls?: PrivateCallOptions;
   onFailure?: FailurePolicy;
 
   /** Samples, at 16 kHz, are played as a file would be. */
@@ -57,6 +59,7 @@ export const handsetShape = {
   channels: optional(list(listedChannel, MOST_CHANNELS)),
   channel: optional(channelName),
   talkBackMs: withDefault(integer(0, 60_000), 4000),
+  privateCalls: optional(privateCalls),
   onFailure: withDefault(oneOf(FAILURE_POLICIES), "exit"),
 
   microphone,
