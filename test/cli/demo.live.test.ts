@@ -1,5 +1,5 @@
 import { execFile } from "node:child_process";
-import { mkdtempSync, readdirSync, rmSync } from "node:fs";
+import { mkdtempSync, readFileSync, readdirSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { promisify } from "node:util";
@@ -26,9 +26,10 @@ const runs = {
 };
 
 const coverage = { env: process.env, flags: ["--coverage", "--out=coverage"], printed: "" };
+const calls = { env: process.env, flags: ["--calls", "--out=calls"], printed: "" };
 
 beforeAll(async () => {
-  const demos = [...Object.values(runs), coverage].map(async (run) => {
+  const demos = [...Object.values(runs), coverage, calls].map(async (run) => {
     const args = [cliPath, "demo", ...run.flags];
     run.printed = (await promisify(execFile)(process.execPath, args, { cwd: home, env: run.env })).stdout;
   });
@@ -79,6 +80,24 @@ it("mcptt demo --coverage goes direct and back, and each radio hears both of the
     const heard = await readWavFile(join(home, "coverage", `heard-${name}.wav`));
     expect(names.filter((_, index) => holdsPartOf(heard, lines[index]))).toEqual(names.filter((n) => n !== name));
   }
+});
+
+it("mcptt demo --calls shows a late entry, an alert and a private call, and captures their messages", async () => {
+  const story = [
+    "medic-3 +in a group call",
+    "ALERT from sip:medic-3",
+    "has your alert",
+    "RINGING",
+    "ladder-2 .*go ahead",
+  ];
+  expect(calls.printed).toMatch(new RegExp(story.join(".*"), "s"));
+  const heard = await Promise.all(
+    ["engine-1", "medic-3"].map((name) => readWavFile(join(home, "calls", `heard-${name}.wav`))),
+  );
+  expect(heard.map((sound) => holdsPartOf(sound, lines[1]))).toEqual([true, false]);
+  expect(holdsPartOf(heard[1], between(lines[0], 1400, Infinity))).toBe(true);
+  const capture = readFileSync(join(home, "calls", "call.pcap"), "latin1");
+  for (const text of ["m=application", "Station 7"]) expect(capture).toContain(text);
 });
 
 it("mcptt demo says why it cannot make its folder", () => {

@@ -22,7 +22,14 @@ import { untilSignal } from "../signals.js";
 import { type Actor, CAST, type Name } from "./story.js";
 import type { Member, OpenVenue, Venue } from "./venue.js";
 
-const UNTOLD: HandsetEvent["event"][] = ["ready", "hearing", "talker-finished", "stop-transmitting", "stopped"];
+const UNTOLD: HandsetEvent["event"][] = [
+  "ready",
+  "hearing",
+  "selected",
+  "talker-finished",
+  "stop-transmitting",
+  "stopped",
+];
 
 type Player = Member & { name: Name; speech: Int16Array };
 
@@ -80,14 +87,19 @@ class Stage {
     await once(events, "ready", curtain);
   }
 
-  async play(): Promise<void> {
+  async play(players: Player[]): Promise<void> {
     const { curtain, screen, venue } = this;
     const late = new InputError("the call did not go as it should in time; is this machine overloaded?");
     const deadline = setTimeout(() => curtain.abort(late), venue.story.longestMs);
     const actors = Object.fromEntries(this.actors) as Record<Name, Actor>;
     const scene = (title: string): void => ["", title].forEach((line) => screen.print(line));
+    const enter = async (name: Name): Promise<void> => {
+      this.tell(name, "> ", "switches the radio on");
+      for (const player of players) if (player.name === name) await this.add(player);
+      Object.assign(actors, Object.fromEntries(this.actors));
+    };
     try {
-      const story = venue.story.play({ actors, scene, signal: curtain.signal });
+      const story = venue.story.play({ actors, scene, enter, signal: curtain.signal });
       await untilSignal(story, () => curtain.abort(new InputError("interrupted")));
     } finally {
       clearTimeout(deadline);
@@ -102,8 +114,11 @@ class Stage {
   }
 
   private wordsFor(event: HandsetEvent): string | undefined {
+    // That the latecomer is not there yet is the story itself.
+    if (event.event === "warning" && this.venue.story.latecomer && event.message.includes("nothing listens"))
+      return undefined;
     if (event.event !== "mode") return UNTOLD.includes(event.event) ? undefined : describeEvent(event);
-    if (this.startedAt === undefined) return undefined;
+    if (this.startedAt === undefined || this.venue.story.latecomer) return undefined;
     return event.mode === "on-network" ? "goes back to the server" : "goes direct";
   }
 
@@ -123,8 +138,8 @@ export async function runDemo(folder: string, codec: CodecChoice, openVenue: Ope
   const venue = await openVenue(players);
   const stage = new Stage(folder, codec, venue, pcap);
   try {
-    for (const player of players) await stage.add(player);
-    await stage.play();
+    for (const player of players) if (player.name !== venue.story.latecomer) await stage.add(player);
+    await stage.play(players);
   } catch (error) {
     throw stage.curtain.signal.reason ?? error;
   } finally {

@@ -23,6 +23,8 @@ export interface Actor {
 export interface Theatre {
   actors: Record<Name, Actor>;
   scene(title: string): void;
+  /** Switches on the story's latecomer. */
+  enter(name: Name): Promise<void>;
   signal: AbortSignal;
 }
 
@@ -30,17 +32,23 @@ export interface Theatre {
 export interface Story {
   /** Well over what it takes. */
   longestMs: number;
+  /** This radio is off until it enters. */
+  latecomer?: Name;
   play(theatre: Theatre): Promise<void>;
 }
 
 /** The last speech plays out in this time. */
-const CLOSING_MS = 400;
+export const CLOSING_MS = 400;
 const GLANCE_MS = 100;
 
-const pause = ({ signal }: Theatre, ms: number): Promise<void> => sleep(ms, undefined, { signal });
+export const pause = ({ signal }: Theatre, ms: number): Promise<void> => sleep(ms, undefined, { signal });
+
+export async function until(theatre: Theatre, isSo: () => unknown): Promise<void> {
+  while (!isSo()) await pause(theatre, GLANCE_MS);
+}
 
 /** The radio's turn ends when its line does, or when the floor is taken from it. `meanwhile` starts halfway. */
-async function takeTurn(theatre: Theatre, name: Name, meanwhile?: () => Promise<void>): Promise<void> {
+export async function takeTurn(theatre: Theatre, name: Name, meanwhile?: () => Promise<void>): Promise<void> {
   const actor = theatre.actors[name];
   const { handset, lineMs } = actor;
   actor.does("presses the button, and holds it");
@@ -95,7 +103,7 @@ export const coverageStory = (server: { stop(): void; start(): Promise<void> }):
 
     theatre.scene("The server is switched on again. The radios go back when it has answered for a while");
     await server.start();
-    while (!Object.values(theatre.actors).every(isBack)) await pause(theatre, GLANCE_MS);
+    await until(theatre, () => Object.values(theatre.actors).every(isBack));
     await callMayday(theatre);
     await pause(theatre, CLOSING_MS);
   },
