@@ -76,7 +76,8 @@ function obey(handset: Handset, complain: (message: string) => void): Record<Ter
 async function operate(settings: HandsetSettings, recorders: Recorders, json: boolean): Promise<void> {
   const screen = new Screen();
   const service = openServiceManager();
-  const hasCalls = settings.privateCalls || [settings, ...(settings.channels ?? [])].some((each) => each.callControl);
+  const hasCalls =
+    settings.privateCalls !== undefined || [settings, ...(settings.channels ?? [])].some((each) => each.callControl);
   const keysHelp = [TERMINAL_KEYS_HELP, ...(hasCalls ? [CALL_KEYS_HELP] : [])];
   let stopped = false;
   let countdown: NodeJS.Timeout | undefined;
@@ -122,6 +123,7 @@ async function operate(settings: HandsetSettings, recorders: Recorders, json: bo
   service.ready();
   const commands = obey(handset, complain);
   terminal = openTerminal({
+    hasCalls,
     command: (command) => commands[command](),
     select: (channel) => attempt(() => handset.select(channel)),
     order: (order, words) => attempt(() => obeyOrder(handset, order, words)),

@@ -29,11 +29,12 @@ const coverage = { env: process.env, flags: ["--coverage", "--out=coverage"], pr
 const calls = { env: process.env, flags: ["--calls", "--out=calls"], printed: "" };
 
 beforeAll(async () => {
-  const demos = [...Object.values(runs), coverage, calls].map(async (run) => {
+  const play = async (run) => {
     const args = [cliPath, "demo", ...run.flags];
     run.printed = (await promisify(execFile)(process.execPath, args, { cwd: home, env: run.env })).stdout;
-  });
-  await Promise.all(demos);
+  };
+  // No more than three at once, or a small machine stalls their speech.
+  await Promise.all([play(coverage), Promise.all(Object.values(runs).map(play)).then(() => play(calls))]);
 });
 afterAll(() => rmSync(home, { recursive: true }));
 

@@ -3,11 +3,12 @@ import { setImmediate } from "node:timers/promises";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { openTerminal } from "../../src/handset/controls/terminal.js";
 
-function open(isTTY) {
+function open(isTTY, hasCalls = false) {
   const said = [];
   const input = Object.assign(new PassThrough(), { isTTY, setRawMode: vi.fn() });
   const ended = new Promise((resolve) => input.once("close", resolve)).then(() => setImmediate());
   const listener = {
+    hasCalls,
     command: (word) => said.push(word),
     select: (channel) => said.push(`select ${channel}`),
     order: (order, words) => said.push([order, ...words]),
@@ -31,6 +32,20 @@ describe("keys", () => {
     const { said, type } = open(true);
     for (const key of " E acp z\x03") await type(key);
     expect(said).toEqual(["down", "emergency", "up", "accept", "cancel", "position", "down", "up", "quit"]);
+  });
+
+  it("call, answer and hang up, with call control", async () => {
+    const { said, type } = open(true, true);
+    for (const key of "l22yrhbz") await type(key);
+    expect(said.map(String)).toEqual([
+      "call,2",
+      "select 2",
+      "answer",
+      "reject",
+      "hang-up",
+      "broadcast",
+      "cancel-alert",
+    ]);
   });
 
   it("choose a mode or a channel", async () => {

@@ -25,6 +25,8 @@ export interface TerminalListener {
   /** A channel's name, or its place in the list. */
   select(channel: string): void;
   order?(order: TerminalOrder, words: string[]): void;
+  /** Whether the keys of CALL_KEYS_HELP count. */
+  hasCalls?: boolean;
   /** A line that starts with "{". */
   signal?(json: string, place: string): void;
   /** A line was not a command. Reading goes on. */
@@ -117,7 +119,7 @@ class TerminalReader implements Terminal {
       for (const key of String(chunk).replace(ESCAPE_SEQUENCE, "").toLowerCase()) {
         const at = performance.now();
         const repeated = key === this.lastKey.key && at - this.lastKey.at < REPEAT_MS;
-        const dials = this.lastKey.key === "l";
+        const dials = this.listener.hasCalls === true && this.lastKey.key === "l";
         this.lastKey = { key, at };
         const command = KEYS.get(key);
         // A repeat may end a press, since that is the safe way to be wrong, but it starts nothing.
@@ -129,7 +131,7 @@ class TerminalReader implements Terminal {
   }
 
   private takeOtherKey(key: string, dials: boolean): void {
-    const order = ORDER_KEYS.get(key);
+    const order = this.listener.hasCalls && ORDER_KEYS.get(key);
     if (order) this.listener.order?.(order, []);
     else if (/[1-9]/.test(key) && dials) this.listener.order?.("call", [key]);
     else if (/[1-9]/.test(key)) this.listener.select(key);

@@ -99,7 +99,10 @@ describe("a group call", () => {
   it("is made anew after its time is up", async () => {
     const callControl = { timers: { TFG6: 1000 } };
     const { world, engine, ladder } = await crew({ callControl }, { callControl });
-    for (const radio of [engine, ladder]) (radio.talk(sine(500, 200)), world.run(2000));
+    for (const radio of [engine, ladder]) {
+      radio.talk(sine(500, 200));
+      world.run(2000);
+    }
     expect([engine.told("call-ended").length, heardMs(engine)]).toEqual([2, [200]]);
   });
 

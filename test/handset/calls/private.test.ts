@@ -43,7 +43,10 @@ describe("a private call", () => {
 
   it("is heard both ways by the two alone, and then presses go to the group again", async () => {
     const { world, engine, ladder, medic } = await connected();
-    for (const radio of [engine, ladder]) (radio.talk(sine(500, 200)), world.run(700));
+    for (const radio of [engine, ladder]) {
+      radio.talk(sine(500, 200));
+      world.run(700);
+    }
     expect([engine, ladder, medic].map(turnsHeard)).toEqual([1, 1, 0]);
     obeyOrder(ladder.handset, "hang-up", []);
     world.run(20);
@@ -65,7 +68,10 @@ describe("a private call", () => {
   it("keeps the presses, even just after the group was heard", async () => {
     const { world, engine, medic } = await connected();
     world.run(4000);
-    for (const radio of [medic, engine]) (radio.talk(sine(500, 100)), world.run(700));
+    for (const radio of [medic, engine]) {
+      radio.talk(sine(500, 100));
+      world.run(700);
+    }
     expect([turnsHeard(engine), new Set(mediaOf(engine).map(({ to }) => to.host))]).toEqual([
       1,
       new Set(["192.0.2.2"]),
@@ -150,7 +156,10 @@ describe("on a protected radio, a private call", () => {
       keyed(pck(2, "ladder"), pck(3, "medic")),
       keyed(pck(2, "engine")),
     );
-    for (const radio of [engine, ladder]) (radio.talk(sine(500, 200)), world.run(700));
+    for (const radio of [engine, ladder]) {
+      radio.talk(sine(500, 200));
+      world.run(700);
+    }
     const speech = mediaOf(engine).filter(({ datagram }) => !isRtcp(datagram));
     const ids = new Set(speech.map(({ datagram }) => Buffer.from(datagram).readUint32BE(datagram.length - 4)));
     expect([ids, turnsHeard(engine), turnsHeard(ladder)]).toEqual([new Set([key("pck", 2).id]), 1, 1]);
