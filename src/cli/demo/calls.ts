@@ -67,6 +67,7 @@ export const withCalls: OpenVenue = async (members) => {
         privateCalls: { port, contacts, listen: addressAt(members.length + place) },
       };
     },
+    decodeFlags: ports.slice(0, members.length).map((port) => `--call-port ${port}`),
     captures: ({ sent }) => sent,
   };
 };

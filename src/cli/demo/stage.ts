@@ -106,7 +106,7 @@ class Stage {
     }
     scene("Listen to what each radio heard, and look into the call:");
     for (const name of this.actors.keys()) screen.print(`  ${heardFile(this.folder, name)}`);
-    screen.print(`  mcptt decode ${join(this.folder, "call.pcap")}`);
+    screen.print(["  mcptt decode", join(this.folder, "call.pcap"), ...(venue.decodeFlags ?? [])].join(" "));
   }
 
   private introduce(codec: string): void {

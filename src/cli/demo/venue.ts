@@ -18,6 +18,8 @@ export interface Venue {
   settingsFor(member: Member): Partial<HandsetConfig>;
   /** The capture takes what each radio sends. Where there is a server, it must also take what each receives. */
   captures(crossing: Crossing): boolean;
+  /** What `mcptt decode` must be told of the capture. */
+  decodeFlags?: string[];
   close?(): void | Promise<void>;
 }
 
