@@ -42,6 +42,7 @@ export class Recorders {
   readonly wiring: Wiring = {};
   /** A recording broke off. */
   failed = false;
+  protected readonly owner: string = "radio";
   private readonly openers: (() => unknown)[] = [];
   private readonly closers: (() => void)[] = [];
 
@@ -69,7 +70,7 @@ export class Recorders {
     return (lines) => (write ??= this.traceWriter(join(dir, `${name}.${number}${ext}`)))(lines);
   }
 
-  private traceWriter(path: string): (lines: object[]) => void {
+  protected traceWriter(path: string): (lines: object[]) => void {
     const writing = <T>(action: () => T): T => {
       try {
         return action();
@@ -119,7 +120,7 @@ export class Recorders {
   }
 
   /** A full disk ends the recording, not the radio. */
-  private untilItFails<T>(write: (record: T) => void): (record: T) => void {
+  protected untilItFails<T>(write: (record: T) => void): (record: T) => void {
     let broken = false;
     return (record) => {
       try {
@@ -127,7 +128,7 @@ export class Recorders {
       } catch (error) {
         if (!(error instanceof InputError)) throw error;
         broken = this.failed = true;
-        warn(`${error.message}; the radio goes on without it`);
+        warn(`${error.message}; the ${this.owner} goes on without it`);
       }
     };
   }

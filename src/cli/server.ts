@@ -14,13 +14,14 @@ import {
   configWarnings,
   listenAddress,
 } from "../server/config.js";
-import { type UdpServer, startServer } from "../server/server.js";
+import { type UdpServer, startTappedServer } from "../server/server.js";
 import { parseFlags, print, warn } from "./command.js";
 import { Screen } from "./screen.js";
+import { ServerRecorders } from "./server-recorders.js";
 import { untilSignal } from "./signals.js";
 
 export const help = `
-Usage: mcptt server [--config FILE] [--listen ADDRESS] [--key-file FILE] [--interactive]
+Usage: mcptt server [--config FILE] [--listen ADDRESS] [--key-file FILE] [--trace FILE] [--capture FILE] [--interactive]
 
 Runs a floor control server over UDP, for any number of calls. In a call with an "upstream" it is a non-controlling
 function. It prints each event as a line of JSON, and runs until it gets a signal.
@@ -28,6 +29,8 @@ function. It prints each event as a line of JSON, and runs until it gets a signa
   --config FILE     the policy, and the calls to start, as JSON
   --listen ADDRESS  HOST:PORT, or HOST:PORT/FLOORPORT if floor control has its own port (default 127.0.0.1:5004)
   --key-file FILE   protect packets with these keys; a changed file is taken at once
+  --trace FILE      record each call for "mcptt replay" and "mcptt view"; further calls get numbered files
+  --capture FILE    record every datagram as a pcap
   --interactive     take commands from a terminal too
 
 Commands come from a pipe, as one line of JSON each. A reply repeats the command's "id".
@@ -44,6 +47,8 @@ const flags = {
   config: { type: "string" },
   listen: { type: "string" },
   "key-file": { type: "string" },
+  trace: { type: "string" },
+  capture: { type: "string" },
   interactive: { type: "boolean" },
 } as const;
 
@@ -98,6 +103,7 @@ export async function run(args: string[]): Promise<number> {
   if (values.listen !== undefined) config.listen = listenAddress(values.listen, "--listen");
   config.keyFile = values["key-file"] ?? config.keyFile;
 
+  const recorders = new ServerRecorders([values.config, config.keyFile]);
   const screen = new Screen();
   const stop = new AbortController();
   const stopped = new Promise((resolve) => stop.signal.addEventListener("abort", resolve));
@@ -105,7 +111,9 @@ export async function run(args: string[]): Promise<number> {
   const takesCommands = values.config !== "-" && config.keyFile !== "-" && (values.interactive || !process.stdin.isTTY);
 
   async function serve(): Promise<void> {
-    const server = await startServer(config, { onEvent: (event) => screen.print(jsonLine(event)) });
+    const taps = await recorders.taps(values);
+    const server = await startTappedServer(config, { onEvent: (event) => screen.print(jsonLine(event)) }, taps);
+    recorders.begin();
     // Also when standard output fails, a talker is told to stop.
     process.once("exit", () => server.close());
     try {
@@ -117,6 +125,10 @@ export async function run(args: string[]): Promise<number> {
     }
     screen.print(jsonLine({ event: "stopped", dropped: server.dropped }));
   }
-  await untilSignal(serve(), () => stop.abort());
-  return 0;
+  try {
+    await untilSignal(serve(), () => stop.abort());
+  } finally {
+    recorders.close();
+  }
+  return recorders.failed ? 1 : 0;
 }

@@ -80,6 +80,10 @@ class WasmServer implements FloorServer {
     return this.call(call).status();
   }
 
+  due(now: number): string[] {
+    return [...this.calls].flatMap(([name, { deadline }]) => (deadline <= now ? name : []));
+  }
+
   private call(name: string): WasmCall {
     const call = this.calls.get(name);
     if (!call) throw new InputError(`there is no call "${name}"`);
@@ -113,6 +117,10 @@ class WasmServer implements FloorServer {
     this.deadlines.set(call, wait < 0 ? Infinity : this.turn.now + wait);
   }
 }
+
+/** The calls whose timers a `tick` at `now` would fire. It looks at every call, so it is only for recording. */
+export const callsDue = (server: FloorServer, now: number): string[] =>
+  server instanceof WasmServer ? server.due(now) : [];
 
 /** Binds an instance that any engine made from server.wasm. The module has no imports. */
 export function bindServerCore({ exports }: Pick<WebAssembly.Instance, "exports">): ServerCore {

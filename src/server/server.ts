@@ -24,6 +24,7 @@ import { Participating } from "./lte/participating.js";
 import { type LteEvent, nodeClock } from "./lte/station.js";
 import { Sockets } from "./sockets.js";
 import { Speech } from "./speech.js";
+import { type Taps, tapped } from "./taps.js";
 
 /** The core's events, and the server's own. */
 export type UdpServerEvent =
@@ -82,6 +83,7 @@ class Server implements UdpServer {
     private readonly floor: FloorServer,
     private readonly keys: ServerKeys,
     private readonly options: UdpServerOptions,
+    private readonly taps: Taps,
   ) {}
 
   get ssrc(): number {
@@ -98,7 +100,7 @@ class Server implements UdpServer {
     };
     keys.follow();
     const intake = new Intake(legs, this.core, { tell, drop: (fault) => this.drop(fault) });
-    const sockets = new Sockets(stack, wanted, dscp, {
+    const sockets = new Sockets(tapped(stack, this.taps), wanted, dscp, {
       datagram: (datagram, arrival, port) => {
         keys.ring.lookUnlessWithin(KEY_FILE_INTERVAL_MS);
         const arrived = intake.take(datagram, arrival.from, port);
@@ -261,12 +263,17 @@ class Server implements UdpServer {
 
 /** Rejects with an InputError that names the wrong setting, or the port that would not open. */
 export async function startServer(config: UdpServerConfig = {}, options: UdpServerOptions = {}): Promise<UdpServer> {
+  return startTappedServer(config, options, {});
+}
+
+export async function startTappedServer(config: UdpServerConfig, options: UdpServerOptions, taps: Taps): Promise<UdpServer> {
   const { listen, advertise, formats, dscp, keyFile, protectMedia, protectFloorControl, calls, ...settings } =
     checkUdpServerConfig(config, "");
   const core = await loadServerCore();
   const ring = await Keyring.open(new Vault(), keyFile, checkKeys(options.keys ?? []));
   const keys = new ServerKeys(ring, { protectMedia, protectFloorControl });
-  const server = new Server(core, await loadCallsCore(), core.createServer(settings), keys, options);
+  const floor = core.createServer(settings);
+  const server = new Server(core, await loadCallsCore(), taps.floor?.(floor, settings) ?? floor, keys, options, taps);
   let place = "listen";
   try {
     server.open(await resolve(endpoint(0)(listen, "listen")), { advertise, formats, dscp, ...settings });

@@ -21,7 +21,7 @@ export class Sockets {
 
   /** Throws an InputError that says how to mend the fault. */
   constructor(
-    private readonly stack: Stack,
+    private readonly stack: Pick<Stack, "open">,
     { host, port, floorPort }: Endpoint,
     private readonly dscp: number,
     private readonly listener: SocketsListener,

@@ -10,7 +10,7 @@ export interface TraceInput {
 
 export type TraceOutput = { t: number } & (
   | { out: "state"; state: string }
-  | { out: "message"; message: FlatMessage; to?: number; via?: string }
+  | { out: "message"; message: FlatMessage; to?: number | "upstream"; via?: string }
   | { out: "play"; ssrc: number | null }
   | { out: "event"; event: string; [key: string]: unknown }
 );

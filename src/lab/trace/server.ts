@@ -3,10 +3,10 @@
 import { Limit } from "../../../assembly/abi.js";
 import { fromHex, hex } from "../../core/hex.js";
 import { LARGEST_DATAGRAM } from "../../core/instance.js";
-import { decimal, object, oneOf, optional, record, text, uint32 } from "../../core/schema.js";
+import { type Check, boolean, decimal, object, oneOf, optional, record, text, uint32 } from "../../core/schema.js";
 import { serverShape } from "../../core/server-config.js";
 import type { ServerEvent } from "../../core/server-events.js";
-import { COMMAND_SHAPES, type ServerInput } from "../../core/server-inputs.js";
+import { COMMAND_SHAPES, type Peer, type ServerInput, callName } from "../../core/server-inputs.js";
 import type { ServerCore } from "../../core/server.js";
 import { legOfAnswer } from "../../sdp/leg.js";
 import { flatMessage, flatten, unflatten } from "./flat.js";
@@ -19,26 +19,30 @@ const DEFAULTS = { revokeIdleMedia: false, queueCapacity: Limit.QueueCapacity, m
 const LONGEST_GAP = 2 ** 31;
 
 const { affiliated, required, temporaryGroup, ambientListening } = COMMAND_SHAPES["call-start"];
-const checkConfig = record({ ...serverShape, affiliated, required, temporaryGroup, ambientListening });
-const commands = ["join", "update", "leave", "cancel", "revoke", "proceed", "call-type", "call-releasing"];
+/** How a live server started the call. */
+const liveCall = optional(record({ name: optional(callName), ...COMMAND_SHAPES["call-start"] }));
+const checkConfig = record({ ...serverShape, affiliated, required, temporaryGroup, ambientListening, call: liveCall });
+const commands = ["join", "update", "leave", "cancel", "revoke", "proceed", "switch", "call-type", "call-releasing", "call-release"];
 const inputName = oneOf([...commands, "message", "datagram", "media", "tick", "end"]);
 const fmtpText = optional(text(0, 8192));
 const messageDetails = record({ message: flatMessage, ssrc: optional(uint32) });
-const datagramDetails = record({ ssrc: uint32, hex: hex(LARGEST_DATAGRAM) });
-const mediaDetails = record({ ssrc: uint32 });
+export const peer: Check<Peer> = (value, key) => (value === "upstream" ? value : uint32(value, key));
+const datagramDetails = record({ ssrc: optional(uint32), from: optional(peer), hex: hex(LARGEST_DATAGRAM) });
+const mediaDetails = record({ ssrc: uint32, from: optional(peer) });
 
-function outputLines(core: ServerCore, t: number, events: ServerEvent[]): TraceOutput[] {
+export function outputLines(core: ServerCore, t: number, events: ServerEvent[]): TraceOutput[] {
   return events.flatMap((event): TraceOutput[] => {
     if (event.event !== "send") return [{ t, out: "event", ...event }];
-    const to = Number(event.to);
+    const { to } = event;
     return core.decode(event.datagram).map((message) => ({ t, out: "message", to, message: flatten(message) }));
   });
 }
 
 export function serverPlayer(core: ServerCore, config: unknown): TracePlayer {
-  const { affiliated, required, temporaryGroup, ambientListening, ...settings } = checkConfig(config, "");
-  const server = core.createServer({ ...DEFAULTS, ...settings });
-  server.handle(0, { in: "call-start", call, affiliated, required, temporaryGroup, ambientListening });
+  const { affiliated, required, temporaryGroup, ambientListening, call: live, ...settings } = checkConfig(config, "");
+  const server = core.createServer({ ...(live ? {} : DEFAULTS), ...settings });
+  const { name: _, ...setup } = live ?? {};
+  server.handle(0, { in: "call-start", call, affiliated, required, temporaryGroup, ambientListening, ...setup });
   /** Each member, by every SSRC that it may use: its own, mc_floor_ssrc and mc_ssrc. */
   const members = new Map<number, number>();
   const pending: TraceOutput[] = [];
@@ -71,8 +75,7 @@ export function serverPlayer(core: ServerCore, config: unknown): TracePlayer {
   }
 
   /** What comes from anyone who is not a participant is ignored. */
-  function receive(ssrc: number, datagram?: Uint8Array): void {
-    const from = members.get(ssrc);
+  function receive(ssrc: number, datagram?: Uint8Array, from: Peer | undefined = members.get(ssrc)): void {
     if (from === undefined) return;
     run(now, datagram ? { in: "datagram", call, from, datagram } : { in: "media", call, from, ssrc });
   }
@@ -82,10 +85,11 @@ export function serverPlayer(core: ServerCore, config: unknown): TracePlayer {
       const { message, ssrc = message.ssrc } = messageDetails(details, "");
       receive(ssrc, core.encode(unflatten(message)));
     } else if (name === "datagram") {
-      const { ssrc, hex: digits } = datagramDetails(details, "");
-      receive(ssrc, fromHex(digits));
+      const { ssrc, from, hex: digits } = datagramDetails(details, "");
+      receive(from === undefined ? uint32(ssrc, "ssrc") : 0, fromHex(digits), from);
     } else if (name === "media") {
-      receive(mediaDetails(details, "").ssrc);
+      const { ssrc, from } = mediaDetails(details, "");
+      receive(ssrc, undefined, from);
     } else if (commands.includes(name)) {
       command(name, details);
     }
@@ -93,10 +97,13 @@ export function serverPlayer(core: ServerCore, config: unknown): TracePlayer {
 
   return {
     step(line) {
-      const { t, in: given, ...details } = object(line, "the line");
+      const { t, in: given, late, ...details } = object(line, "the line");
       const name = inputName(given, "in");
       now = decimal(now, now + LONGEST_GAP)(t, "t");
-      for (let due; (due = server.deadline) !== undefined && due <= now;) run(due, { in: "tick" });
+      // A live server's timers fired within the input, or at a tick, and not at their deadlines.
+      const isLate = optional(boolean)(late, "late");
+      if (isLate && name === "tick") run(now, { in: "tick" });
+      for (let due; !isLate && (due = server.deadline) !== undefined && due <= now;) run(due, { in: "tick" });
       take(name, details); // If the line is refused, what the timers gave comes with the next one.
       return pending.splice(0);
     },

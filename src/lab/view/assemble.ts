@@ -6,7 +6,7 @@ import { counted } from "../capture/reader.js";
 import type { Call, Content, Finding, Lane, Message, Row, Span, StateSpan, Target, Traffic } from "./call.js";
 import { doubleTalk, losses, slowAccess } from "./findings.js";
 import { inferStates } from "./infer.js";
-import type { Party, Recording, Sent } from "./recording.js";
+import { type Party, type Recording, type Sent, UNKNOWN } from "./recording.js";
 import { type Role, roleOf } from "./roles.js";
 import { joined } from "./spans.js";
 
@@ -22,7 +22,7 @@ export interface Presentation {
 
 function nameOf({ userId, isServer, ssrc, address }: Party): string {
   if (isServer) return "server";
-  return userId?.replace(/^\w+:(.+?)(@.*)?$/s, "$1") || (ssrc === undefined ? (address ?? "radio") : `SSRC ${ssrc}`);
+  return userId?.replace(/^\w+:(.+?)(@.*)?$/s, "$1") || (ssrc === undefined ? (address ?? "unnamed talker") : `SSRC ${ssrc}`);
 }
 
 function extent({ parties, sent, malformed }: Recording): Span {
@@ -40,7 +40,7 @@ function laneOf(party: Party, inferred: boolean, callEnd: number): Lane {
     name: nameOf(party),
     facts: Object.entries(facts).filter((row): row is Row => row[1] !== undefined),
     inferred,
-    states: states.filter(([from, to]) => to > from),
+    states: states.filter(([from, to, state]) => to > from && state !== UNKNOWN),
     speech,
     presses: party.presses.map(([from, to]) => [from, Math.min(to, end)]),
     marks,

@@ -1,7 +1,7 @@
 // Each radio's trace has its own clock. The messages that two traces share tell how far apart the clocks are.
 
 import type { FlatMessage } from "../trace/flat.js";
-import type { Said } from "./recording.js";
+import { type Said, isNumbered } from "./recording.js";
 import { append, indexAt, shifted } from "./spans.js";
 import type { TraceLog } from "./trace-log.js";
 
@@ -12,9 +12,9 @@ const MOST_PROPOSALS = 2000;
 const AGREEMENT_MS = 15;
 const LONGEST_USUAL_DELAY_MS = 500;
 
-/** The same for a message as it was sent and as it was received. */
+/** The same for a message as it was sent and as it was received, though a server has an SSRC for each radio. */
 export const messageKey = (flat: FlatMessage): string =>
-  JSON.stringify([flat.type, flat.ssrc, flat.userId, flat.queuedUserId, flat.sequenceNumber]);
+  JSON.stringify([flat.type, isNumbered(flat) ? null : flat.ssrc, flat.userId, flat.queuedUserId, flat.sequenceNumber]);
 
 /** Each list is in order of time. */
 export function byKey<T extends Said>(messages: T[]): Map<string, T[]> {
@@ -49,6 +49,13 @@ export function usualDelay(sends: Map<string, Said[]>, received: Said[]): number
 
 const isUsual = (delay: number): boolean => delay >= 0 && delay <= LONGEST_USUAL_DELAY_MS;
 
+/** Radios on a network never hear each other, but they receive the server's numbered messages at about the same time. */
+function correctionByReceipts(log: TraceLog, settled: TraceLog[]): number | undefined {
+  const numbered = ({ received }: TraceLog): Said[] => received.filter(({ flat }) => isNumbered(flat));
+  const lag = usualDelay(byKey(settled.flatMap(numbered)), numbered(log));
+  return lag && -lag;
+}
+
 /** What to add to the times of `log`. It is 0 if they make sense as they are, and undefined if nothing tells. */
 function correction(log: TraceLog, settled: TraceLog[]): number | undefined {
   const inward = usualDelay(byKey(settled.flatMap((other) => other.sent)), log.received);
@@ -57,7 +64,7 @@ function correction(log: TraceLog, settled: TraceLog[]): number | undefined {
     settled.flatMap((other) => other.received),
   );
   const delays = [inward, outward].filter((delay) => delay !== undefined);
-  if (delays.length === 0) return undefined;
+  if (delays.length === 0) return correctionByReceipts(log, settled);
   if (delays.every(isUsual)) return 0;
   if (inward === undefined || outward === undefined) return outward ?? -(inward ?? 0);
   // As NTP does: the way there takes as long as the way back.
@@ -70,7 +77,8 @@ function shift(log: TraceLog, by: number): void {
   const { party } = log;
   for (const list of [log.sent, log.received, log.malformed, party.changes]) for (const item of list) item.time += by;
   for (const mark of party.marks) mark[0] += by;
-  for (const [ssrc, speech] of log.heard) log.heard.set(ssrc, shifted(speech, by));
+  for (const heard of [log.heard, log.heardMembers])
+    for (const [ssrc, speech] of heard) heard.set(ssrc, shifted(speech, by));
   party.speech = shifted(party.speech, by);
   party.presses = shifted(party.presses, by);
   if (party.traced) party.traced = [party.traced[0] + by, party.traced[1] + by];
@@ -92,6 +100,8 @@ export function alignClocks(logs: TraceLog[]): string[] {
       waiting.delete(log);
     }
   }
+  // Times on different clocks show no double talk.
+  for (const log of waiting) log.party.call = log;
   return [
     ...notes,
     ...[...waiting].map(

@@ -5,6 +5,8 @@ import { FRAME_MS, joined } from "./spans.js";
 
 /** Pauses in speech up to this long do not make two findings of one double talk. */
 const PAUSE_MS = 1000;
+/** A radio without a trace is seen late, by a delay that is not known. */
+const UNSEEN_DELAY_MS = 100;
 
 const OUTCOMES: Record<string, string> = {
   "has-permission": "for the floor",
@@ -16,22 +18,24 @@ const duration = ([from, to]: Span): string =>
 const names = (lanes: Lane[], indexes: number[]): string =>
   new Intl.ListFormat("en-GB").format(indexes.map((index) => lanes[index]?.name ?? ""));
 
-/** A trace tells when a radio may talk. Elsewhere its speech is better evidence than a guessed state. */
-function talking({ inferred, speech, states }: Lane): Span[] {
-  if (inferred && speech.length > 0) return speech;
+/** A trace tells when a radio may talk. Elsewhere speech, if any was recorded, is better evidence than a guessed state. */
+function talking({ inferred, speech, states }: Lane, knowsSpeech: boolean): Span[] {
+  if (inferred && knowsSpeech) return speech;
   return states.flatMap(([from, to, state]): Span[] => (state === "has-permission" ? [[from, to]] : []));
 }
 
 /** Two radios of one call talk at once, for longer than the one frame that a change of talker may overlap. */
 export function doubleTalk(lanes: Lane[], inSameCall: (one: number, other: number) => boolean): Finding[] {
-  const turns = lanes.flatMap((lane, index) => talking(lane).map((span) => ({ lane: index, span })));
+  const knowsSpeech = lanes.some(({ speech }) => speech.length > 0);
+  const turns = lanes.flatMap((lane, index) => talking(lane, knowsSpeech).map((span) => ({ lane: index, span })));
   const overlaps = new Map<number, Span[]>();
   let open: typeof turns = [];
   for (const turn of turns.sort((a, b) => a.span[0] - b.span[0])) {
     open = open.filter(({ span }) => span[1] > turn.span[0]);
     for (const { lane, span } of open) {
       const overlap: Span = [turn.span[0], Math.min(span[1], turn.span[1])];
-      if (overlap[1] - overlap[0] <= FRAME_MS || !inSameCall(lane, turn.lane)) continue;
+      const slack = lanes[lane]?.inferred || lanes[turn.lane]?.inferred ? UNSEEN_DELAY_MS : FRAME_MS;
+      if (overlap[1] - overlap[0] <= slack || !inSameCall(lane, turn.lane)) continue;
       const pair = Math.min(lane, turn.lane) * lanes.length + Math.max(lane, turn.lane);
       if (!overlaps.get(pair)?.push(overlap)) overlaps.set(pair, [overlap]);
     }
@@ -48,10 +52,10 @@ export function doubleTalk(lanes: Lane[], inSameCall: (one: number, other: numbe
 
 /** A request waits longer than `limit` for any answer. Time in a queue is not counted: the user has been told. */
 export function slowAccess(lanes: Lane[], limit: number): Finding[] {
-  return lanes.flatMap(({ name, states }, lane) =>
+  return lanes.flatMap(({ name, states, inferred }, lane) =>
     states.flatMap(([from, to, state], index): Finding[] => {
       if (state !== "pending-request" || to - from <= limit) return [];
-      const outcome = OUTCOMES[states[index + 1]?.[2] ?? ""] ?? "and does not get the floor";
+      const outcome = OUTCOMES[states[index + 1]?.[2] ?? ""] ?? (inferred ? "for an answer" : "and does not get the floor");
       const text = `${name} waits ${duration([from, to])} ${outcome}`;
       return [{ kind: "slow-access", span: [from, to], lanes: [lane], text }];
     }),

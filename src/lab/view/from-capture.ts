@@ -7,8 +7,8 @@ import { CaptureReader } from "../capture/reader.js";
 import type { Source } from "../capture/source.js";
 import { flatten } from "../trace/flat.js";
 import { type Party, Recording, type Said, type Sent, checkCount, isFromServer } from "./recording.js";
-import { RtpStreams } from "./rtp-streams.js";
-import { append, indexAt } from "./spans.js";
+import { type RtpStream, RtpStreams } from "./rtp-streams.js";
+import { Talkers } from "./talkers.js";
 
 /** How close the copies of a message are: those for several peers, and one that several interfaces saw. */
 const COPY_MS = 10;
@@ -19,6 +19,11 @@ interface Captured extends Said {
   packet: number;
   from: Endpoint;
   to: Endpoint;
+}
+
+export interface CaptureOptions {
+  /** False if the speech will not be played. */
+  speech?: boolean;
 }
 
 /** Joins things into sets. */
@@ -35,16 +40,16 @@ class Sets {
   }
 }
 
-/** Who sent each message. A server is known by its address, since it may use a port and an SSRC for each radio. */
+/** Who sent each message. A server may use a port and an SSRC for each radio, or several addresses. */
 function findSenders(recording: Recording, captured: Captured[]): Party[] {
   const unicast = captured.filter(({ to }) => !GROUP_ADDRESS.test(to.address));
   const serverEnds = new Set(unicast.filter(({ flat }) => isFromServer(flat)).map(({ from }) => endpointName(from)));
-  const servers = new Map<string, Party>();
+  const servers = new Map<string | number, Party>();
   return captured.map(({ from, flat }) => {
     if (!serverEnds.has(endpointName(from)))
       return Object.assign(recording.party(flat.ssrc), { address: endpointName(from) });
-    const server = servers.get(from.address) ?? recording.add();
-    servers.set(from.address, server);
+    const server = servers.get(from.address) ?? servers.get(flat.ssrc) ?? recording.add();
+    servers.set(from.address, server).set(flat.ssrc, server);
     return Object.assign(server, { isServer: true, ssrc: server.ssrc ?? flat.ssrc, address: from.address });
   });
 }
@@ -59,7 +64,6 @@ function route(recording: Recording, captured: Captured[]): void {
     else if (!listeners.has(name)) listeners.set(name, Object.assign(recording.add(), { address: name }));
   });
 
-  const calls = new Sets();
   const latest = new Map<string, Sent>();
   captured.forEach(({ to, ...said }, index) => {
     const from = senders[index] as Party;
@@ -72,33 +76,49 @@ function route(recording: Recording, captured: Captured[]): void {
       latest.set(key, sent);
       recording.sent.push(sent);
     }
-    for (const party of receivers) {
-      if (party !== from) sent.to.set(party, "unknown");
-      // One server may carry many calls.
-      if (from.isServer) calls.join(recording.bySsrc.get(said.flat.grantedSsrc ?? -1) ?? party, party);
-      if (!party.isServer) calls.join(from.isServer ? said.flat.ssrc : from, party);
-    }
+    for (const party of receivers) if (party !== from) sent.to.set(party, "unknown");
   });
+}
+
+/** One server may carry many calls under one SSRC, so only a Floor Taken shows who shares a call on the network. */
+function findCalls(recording: Recording, calls: Sets): void {
+  for (const { from, to, talker } of recording.sent) {
+    const member = from.isServer ? talker : from;
+    for (const party of to.keys()) if (member && !party.isServer) calls.join(member, party);
+  }
   for (const party of recording.parties) party.call = calls.rootOf(party);
 }
 
-/** A stream belongs to whom a server gave its SSRC, or who has that SSRC, or else to the only radio at its address. */
-function assignSpeech(recording: Recording, streams: RtpStreams): void {
-  const grants = new Map<number, Sent[]>();
-  for (const sent of recording.sent) {
-    const { type, grantedSsrc } = sent.flat;
-    if (sent.from.isServer && type === "Floor Granted" && grantedSsrc !== undefined) append(grants, grantedSsrc, sent);
+const hostOf = ({ address = "", isServer }: Party): string => (isServer ? address : address.replace(/^\[|\]?:\d+$/g, ""));
+
+/** The radio that sends from there, or the only party on that host. */
+function partyAt({ parties }: Recording, endpoint: Endpoint): Party | undefined {
+  const neighbours = parties.filter((party) => hostOf(party) === endpoint.address);
+  const exact = neighbours.find(({ address }) => address === endpointName(endpoint));
+  return exact ?? (neighbours.length === 1 ? neighbours[0] : undefined);
+}
+
+/**
+ * A stream belongs to whom a server gave its SSRC, or who has that SSRC, or else to the radio at its address. One that
+ * a server passes on, or that goes to a call's group, is a talker whose messages were all missed.
+ */
+function assignSpeech(recording: Recording, talkers: Talkers, streams: RtpStreams, groups: Map<string, Party>, calls: Sets): void {
+  function unclaimed(ssrc: number, { from, to, proven }: RtpStream): Party | undefined {
+    if (!proven) return undefined;
+    const sender = partyAt(recording, from);
+    if (sender && !sender.isServer) return sender;
+    const isRelayed = recording.parties.some((party) => party.isServer && party.address === from.address);
+    const listener = isRelayed ? partyAt(recording, to) : groups.get(to.address);
+    if (!listener || listener.isServer) return undefined;
+    calls.join(listener, recording.party(ssrc));
+    return recording.party(ssrc);
   }
-  const hostOf = ({ address = "", isServer }: Party): string =>
-    isServer ? address : address.replace(/^\[|\]?:\d+$/g, "");
-  for (const [ssrc, { address, proven, speech }] of streams.bySsrc) {
-    const neighbours = recording.parties.filter((party) => proven && hostOf(party) === address);
-    const owner = recording.bySsrc.get(ssrc) ?? (neighbours.length === 1 ? neighbours[0] : undefined);
-    const given = grants.get(ssrc) ?? [];
-    for (const span of speech) {
-      const [talker = owner] = given[indexAt(given, span[0] + COPY_MS) - 1]?.to.keys() ?? [];
-      if (!talker?.isServer) talker?.speech.push(span);
-    }
+  for (const [ssrc, stream] of streams.bySsrc) {
+    const owner = talkers.ownerAt(ssrc, 0) ?? unclaimed(ssrc, stream);
+    if (!owner || owner.isServer) continue;
+    const at = (time: number): Party => talkers.ownerAt(ssrc, time) ?? owner;
+    for (const span of stream.speech.flatMap((whole) => talkers.split(ssrc, whole))) at(span[0]).speech.push(span);
+    for (const packet of stream.packets) at(packet.time).packets.push(packet);
   }
 }
 
@@ -106,10 +126,11 @@ function assignSpeech(recording: Recording, streams: RtpStreams): void {
 export async function recordCapture(
   core: RadioCore,
   { format, chunks, name }: Source & { format: RecordFormat },
+  { speech = true }: CaptureOptions = {},
 ): Promise<{ recording: Recording; start: number; failure?: InputError }> {
   const recording = new Recording();
   const reader = new CaptureReader(format, name);
-  const streams = new RtpStreams();
+  const streams = new RtpStreams(speech);
   const captured: Captured[] = [];
   let failure: InputError | undefined;
   async function* batches(): ReturnType<CaptureReader["read"]> {
@@ -142,7 +163,13 @@ export async function recordCapture(
     throw failure ?? new InputError(`${name} has no sound floor messages, or they are encrypted`);
   captured.sort((a, b) => a.time - b.time);
   route(recording, captured);
-  assignSpeech(recording, streams);
+  const toGroups = captured.filter(({ to }) => GROUP_ADDRESS.test(to.address));
+  const groups = new Map(toGroups.flatMap(({ to, flat }) => (recording.bySsrc.has(flat.ssrc) ? [[to.address, recording.party(flat.ssrc)]] : [])));
+  const calls = new Sets();
+  assignSpeech(recording, new Talkers(recording), streams, groups, calls);
+  findCalls(recording, calls);
+  if (streams.fullAt !== undefined)
+    recording.notes.push(`There is too much RTP to keep, so speech after ${Math.floor(streams.fullAt / 1000)} s cannot be played.`);
   recording.notes.push(...reader.omissions(), ...(failure ? [failure.message] : []));
   return { recording, start: reader.start ?? 0, failure };
 }

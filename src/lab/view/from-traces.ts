@@ -1,8 +1,10 @@
 // Lays traces side by side, and pairs each message that one sent with its receipt in the others.
 
 import { byKey, messageKey, usualDelay } from "./clocks.js";
-import { type Party, Recording, type Sent } from "./recording.js";
+import type { Span } from "./call.js";
+import { type Party, Recording, type Sent, isNumbered } from "./recording.js";
 import { append, indexAt, totalLength } from "./spans.js";
+import { Talkers } from "./talkers.js";
 import type { Spoken, TraceLog } from "./trace-log.js";
 
 /** How far a receipt may be from when it was expected. */
@@ -22,11 +24,20 @@ function addParties(recording: Recording, logs: TraceLog[]): void {
     recording.add(party);
     for (const ssrc of ssrcs) if (!recording.bySsrc.has(ssrc)) recording.bySsrc.set(ssrc, party);
   }
+  const alias = (ssrc: number, party: Party | undefined): void => {
+    if (party && !recording.bySsrc.has(ssrc)) recording.bySsrc.set(ssrc, party);
+  };
+  // A server may use another SSRC towards each radio, and may have each radio use another.
+  let server: Party | undefined;
   for (const log of logs) {
-    for (const [ssrc, userId] of log.joined) recording.party(ssrc).userId ??= userId;
-    for (const { flat, onNetwork } of log.received) {
+    for (const [ssrc, userId] of log.joined) {
+      alias(ssrc, logs.find(({ party }) => userId !== undefined && party.userId === userId)?.party);
+      recording.party(ssrc).userId ??= userId;
+    }
+    for (const { flat, onNetwork, member } of log.received) {
+      alias(flat.ssrc, onNetwork ? server : member === undefined ? undefined : recording.party(member));
       const sender = recording.party(flat.ssrc);
-      if (onNetwork && !sender.traced) sender.isServer = true;
+      if (onNetwork && !sender.traced) server = Object.assign(sender, { isServer: true });
     }
     for (const { time, text } of log.malformed) recording.malformed.push({ time, text, party: log.party });
   }
@@ -34,8 +45,18 @@ function addParties(recording: Recording, logs: TraceLog[]): void {
 
 /** A radio's own trace tells best when it spoke, unless it notes only the start of each burst. */
 function addSpeech(recording: Recording, logs: TraceLog[]): void {
-  const heard = new Map<Party, Party["speech"][]>();
-  for (const log of logs) for (const [ssrc, speech] of log.heard) append(heard, recording.party(ssrc), speech);
+  const talkers = new Talkers(recording);
+  const heard = new Map<Party, Span[][]>();
+  for (const log of logs) {
+    const account = new Map<Party, Span[]>();
+    for (const [ssrc, speech] of log.heard) {
+      for (const span of speech.flatMap((whole) => talkers.split(ssrc, whole)))
+        append(account, talkers.ownerAt(ssrc, span[0]) ?? recording.party(ssrc), span);
+    }
+    for (const [member, speech] of log.heardMembers) account.set(recording.party(member), speech);
+    // What seems to be its own speech is that of another talker with the same SSRC.
+    for (const [party, speech] of account) if (party !== log.party) append(heard, party, speech);
+  }
   for (const [party, accounts] of heard) {
     const isFuller = accounts.some((speech) => totalLength(speech) > 2 * totalLength(party.speech));
     if (isFuller) party.speech = [party.speech, ...accounts].flat();
@@ -93,7 +114,7 @@ function addReceipts(recording: Recording, { party, received, ssrcs }: TraceLog)
       .filter(({ time, isHearsay }) =>
         isTraced
           ? time >= expected - SLACK_MS && time <= said.time + CLOCK_ERROR_MS
-          : Math.abs(time - (isHearsay ? said.time : expected)) <= HEARSAY_SLACK_MS,
+          : Math.abs(time - (isHearsay ? said.time : expected)) <= (isNumbered(said.flat) ? SLACK_MS : HEARSAY_SLACK_MS),
       );
     const awaited = near.filter(
       ({ to, isHearsay }) => (isHearsay || to.has(party)) && typeof to.get(party) !== "number",
@@ -108,14 +129,21 @@ function addReceipts(recording: Recording, { party, received, ssrcs }: TraceLog)
   }
 }
 
+function startAtFirstReceipt(sent: Sent): void {
+  const lead = Math.min(...[...sent.to.values()].filter((fate) => typeof fate === "number"));
+  sent.time += lead;
+  for (const [party, fate] of sent.to) if (typeof fate === "number") sent.to.set(party, fate - lead);
+}
+
 /** The traces must be on one clock. */
 export function recordTraces(logs: TraceLog[]): Recording {
   const recording = new Recording();
   addParties(recording, logs);
-  addSpeech(recording, logs);
   addSends(recording, logs);
   for (const log of logs) addReceipts(recording, log);
+  for (const sent of recording.sent) if (sent.isHearsay) startAtFirstReceipt(sent);
   // What was heard comes before the answer of the same millisecond.
   recording.sent.sort((a, b) => a.time - b.time || Number(!a.isHearsay) - Number(!b.isHearsay));
+  addSpeech(recording, logs);
   return recording;
 }

@@ -1,131 +1,84 @@
-// Guesses the states of the parties that kept no trace, as if every message arrived.
+// Gives states to the parties that kept no trace.
 
-import { Indicator, QueuePosition } from "../../../assembly/abi.js";
-import type { Party, Recording, Sent } from "./recording.js";
-import { isFromWitness, roleOf } from "./roles.js";
+import { Indicator } from "../../../assembly/abi.js";
+import type { Span } from "./call.js";
+import { type Party, type Recording, UNKNOWN } from "./recording.js";
+import { append, joined } from "./spans.js";
+import { type Stint, stintsOf } from "./stints.js";
 
-/** T203 and T1: how long others believe in a radio that has gone quiet. */
-const PATIENCE_MS = 4000;
-const HOLDING = ["pending-granted", "has-permission"];
-const EXPIRING = ["pending-request", ...HOLDING];
+/** A release and the server's next word are a round trip apart at a radio. The floor is taken until that word. */
+const ROUND_TRIP_MS = 300;
 
-class Guess {
-  /** The parties that are not just listening, and when each last showed it. */
-  private readonly active = new Map<Party, { state: string; since: number }>();
-  private readonly onNetwork = new Set<Party>();
-  private readonly guessed: Party[];
+interface Step {
+  time: number;
+  take(): void;
+}
 
-  constructor(private readonly recording: Recording) {
-    this.guessed = recording.parties.filter((party) => party.changes.length === 0);
-    for (const { from, to } of recording.sent) {
-      if (from.isServer) for (const party of to.keys()) this.onNetwork.add(party);
-    }
-  }
+/** Steps of one moment are taken in the order given. */
+function play(steps: Step[], after: (time: number) => void): void {
+  steps.sort((a, b) => a.time - b.time);
+  steps.forEach(({ time, take }, index) => {
+    take();
+    if (steps[index + 1]?.time !== time) after(time);
+  });
+}
 
-  message(sent: Sent): void {
-    const { time, from, flat } = sent;
-    const role = roleOf(sent);
-    // A talker goes on whatever a witness says, unless its Floor Release shows otherwise.
-    const addressees = this.recording
-      .addressees(sent)
-      .filter((party) => !(isFromWitness(role) && this.stateOf(party) === "has-permission"));
-    const each = (state?: string): void => addressees.forEach((party) => this.set(party, time, state));
-    switch (flat.type) {
-      case "Floor Request":
-        if (role === "challenge") this.begin(from, time);
-        else if (this.stateOf(from) !== "has-permission") this.set(from, time, "pending-request");
-        break;
-      case "Floor Granted":
-        if (!from.isServer) this.set(from, time, "pending-granted");
-        for (const party of addressees) {
-          // A queued radio has yet to accept, which its speech will show.
-          if (this.stateOf(party) !== "queued" || party.speech.length === 0) this.begin(party, time);
-        }
-        break;
-      case "Floor Taken":
-        if (!from.isServer) this.begin(from, time);
-        else if (!((flat.floorIndicator ?? 0) & Indicator.DualFloor)) this.endTurn(addressees, time);
-        break;
-      case "Floor Idle":
-        this.endTurn(addressees, time);
-        break;
-      case "Floor Queue Position Info":
-        each(flat.queuePosition === QueuePosition.NotQueued ? undefined : "queued");
-        break;
-      case "Floor Deny":
-        each();
-        break;
-      case "Floor Release":
-        if (role !== "not-talking") this.set(from, time);
-    }
-  }
+/** Steps that keep each item in `current` for the time of its span. */
+function during<T>(items: T[], spanOf: (item: T) => Span, current: Set<T>): Step[] {
+  return items.flatMap((item) => [
+    { time: spanOf(item)[0], take: () => current.add(item) },
+    { time: spanOf(item)[1], take: () => current.delete(item) },
+  ]);
+}
 
-  /** On the network, speech without a grant gives no permission. */
-  speech(party: Party, from: number, to: number): void {
-    const state = this.stateOf(party);
-    if (!this.onNetwork.has(party) || state === "queued" || state === "has-permission") this.begin(party, from, to);
-  }
+const spanOf = ({ from, to }: Stint): Span => [from, to];
 
-  /** Ends the states that nothing has confirmed for too long. */
-  expire(now: number): void {
-    const overdue = [...this.active].filter(([party, { state, since }]) => {
-      const isSilentCapture = state === "has-permission" && party.speech.length === 0;
-      return EXPIRING.includes(state) && !isSilentCapture && since + PATIENCE_MS < now;
-    });
-    for (const [party, { since }] of overdue) {
-      this.active.delete(party);
-      this.publish(since);
-    }
-  }
+function inferServer(server: Party, { sent }: Recording, stints: Stint[]): void {
+  const own = sent.filter(({ from }) => from === server);
+  const talkers = new Set(own.map(({ talker }) => talker));
+  const calls = new Set(own.flatMap(({ to }) => [...to.keys()].map(({ call }) => call)));
+  const turns = stints.filter(
+    ({ state, party }) => state === "has-permission" && (talkers.has(party) || calls.has(party.call)),
+  );
+  const current = new Set<Stint>();
+  let isIdle = false;
+  const idles = own
+    .filter(({ flat }) => flat.type === "Floor Idle" && !((flat.floorIndicator ?? 0) & Indicator.DualFloor))
+    .map(({ time }) => ({ time, take: () => (isIdle = true) }));
+  play([...during(turns, spanOf, current), ...idles], (time) => {
+    isIdle &&= current.size === 0;
+    const last = server.changes.at(-1);
+    if (last?.state === UNKNOWN && time - last.time <= ROUND_TRIP_MS) server.changes.pop();
+    server.enter(time, current.size > 0 ? "floor-taken" : isIdle ? "floor-idle" : UNKNOWN);
+  });
+}
 
-  publish(time: number): void {
-    const talkers = [...this.active].filter(([, { state }]) => HOLDING.includes(state)).map(([party]) => party);
-    for (const party of this.guessed) {
-      const isTaken = talkers.some((talker) => party.isServer || talker.call === party.call);
-      const listening = isTaken || this.onNetwork.has(party) ? "has-no-permission" : "silence";
-      const state = party.isServer ? (isTaken ? "floor-taken" : "floor-idle") : (this.stateOf(party) ?? listening);
-      party.enter(Math.max(time, party.changes.at(-1)?.time ?? time), state);
-    }
-  }
-
-  private stateOf(party: Party): string | undefined {
-    return this.active.get(party)?.state;
-  }
-
-  private set(party: Party, since: number, state?: string): void {
-    if (state) this.active.set(party, { state, since });
-    else this.active.delete(party);
-  }
-
-  private begin(talker: Party, time: number, until: number = time): void {
-    for (const [party, { state }] of this.active) {
-      if (state === "pending-granted" && party.call === talker.call) this.set(party, time);
-    }
-    this.set(talker, Math.max(until, this.active.get(talker)?.since ?? until), "has-permission");
-  }
-
-  private endTurn(parties: Party[], time: number): void {
-    for (const party of parties) if (this.stateOf(party) === "has-permission") this.set(party, time);
-  }
+/** `resting` is its state between its stints, while someone talks in its call and while nobody does. */
+function inferRadio(radio: Party, own: Stint[], taken: Span[], resting: [string, string], start: number): void {
+  const [current, talk] = [new Set<Stint>(), new Set<Span>()];
+  const steps = [{ time: start, take() {} }, ...during(own, spanOf, current), ...during(taken, (span) => span, talk)];
+  play(steps, (time) => radio.enter(time, [...current].at(-1)?.state ?? resting[talk.size > 0 ? 0 : 1]));
 }
 
 /** Fills in `changes` where there are none, and returns those parties. */
 export function inferStates(recording: Recording, start: number, end: number): Set<Party> {
   const inferred = new Set(recording.parties.filter((party) => party.changes.length === 0));
   if (inferred.size === 0) return inferred;
-  const guess = new Guess(recording);
-  const steps = [
-    ...recording.sent.map((sent) => ({ time: sent.time, take: () => guess.message(sent) })),
-    ...recording.parties.flatMap((party) =>
-      party.speech.map(([time, to]) => ({ time, take: () => guess.speech(party, time, to) })),
-    ),
-  ];
-  guess.publish(start);
-  for (const { time, take } of steps.sort((a, b) => a.time - b.time)) {
-    guess.expire(time);
-    take();
-    guess.publish(time);
+  const stints = stintsOf(recording, end);
+  const [byParty, held] = [new Map<Party, Stint[]>(), new Map<unknown, Span[]>()];
+  for (const stint of stints) {
+    append(byParty, stint.party, stint);
+    if (stint.state === "has-permission" || stint.state === "pending-granted") append(held, stint.party.call, spanOf(stint));
   }
-  guess.expire(end);
+  const served = new Set(recording.sent.flatMap(({ from, to }) => (from.isServer ? [...to.keys()] : [])));
+  const direct = new Set(recording.sent.flatMap(({ from, to }) => (from.isServer ? [] : [from, ...to.keys()])));
+  for (const party of inferred) {
+    const own = byParty.get(party) ?? [];
+    if (party.isServer) inferServer(party, recording, stints);
+    else if (served.has(party)) inferRadio(party, own, [], ["has-no-permission", "has-no-permission"], start);
+    // Of a radio that is only heard, or told of, nothing is known between its turns.
+    else if (!direct.has(party)) inferRadio(party, own, [], [UNKNOWN, UNKNOWN], start);
+    else inferRadio(party, own, joined(held.get(party.call) ?? [], 0), ["has-no-permission", "silence"], start);
+  }
   return inferred;
 }

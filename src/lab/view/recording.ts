@@ -8,6 +8,18 @@ import type { Fate, Mark, Span } from "./call.js";
 const MOST_PARTIES = 400;
 const MOST_MESSAGES = 500_000;
 
+/** The state of a party of which the recording tells nothing just then. It is not drawn. */
+export const UNKNOWN = "unknown";
+
+/** An RTP packet. */
+export interface Heard {
+  time: number;
+  ssrc: number;
+  sequence: number;
+  timestamp: number;
+  payload: Uint8Array;
+}
+
 /** A radio or a server. */
 export class Party {
   ssrc?: number;
@@ -18,6 +30,7 @@ export class Party {
   traced?: Span;
   changes: { time: number; state: string }[] = [];
   speech: Span[] = [];
+  packets: Heard[] = [];
   presses: Span[] = [];
   marks: Mark[] = [];
   /** A capture may hold several calls. Parties that share this are in the same one. */
@@ -41,6 +54,8 @@ export interface Sent extends Said {
   packet?: number;
   /** Known only from its receipt, which stands in for the time of sending. */
   isHearsay?: boolean;
+  /** Whom a server grants the floor to, or tells of. */
+  talker?: Party;
 }
 
 export function checkCount(messages: number): void {
@@ -79,22 +94,18 @@ export class Recording {
     return party ? [party] : flat.type === "Floor Granted" && ssrc === undefined && !from.userId ? [from] : [];
   }
 
-  /** Gives user IDs to the parties that the messages name. */
+  /** Gives user IDs to the parties that the messages between radios name. */
   learnNames(): void {
     const name = (party: Party | undefined, userId: string | undefined): void => {
       if (party && !party.isServer && userId) party.userId ??= userId;
     };
     const withSsrc = (ssrc: number | undefined): Party | undefined => this.bySsrc.get(ssrc ?? -1);
-    const grantees = new Map<unknown, Party | undefined>();
-    for (const { from, to, flat } of this.sent) {
+    for (const { from, flat } of this.sent) {
       const { type, userId, grantedPartyId } = flat;
       if (type === "Floor Granted") {
-        if (from.isServer) grantees.set(from, [...to.keys()][0]);
-        else name(withSsrc(flat.grantedSsrc), userId);
+        if (!from.isServer) name(withSsrc(flat.grantedSsrc), userId);
       } else if (type === "Floor Taken") {
-        const talker = from.isServer ? (withSsrc(flat.grantedSsrc) ?? grantees.get(from)) : from;
-        name(talker, grantedPartyId ?? userId);
-        grantees.delete(from);
+        name(from, grantedPartyId ?? userId);
       } else if (type === "Floor Queue Position Info") {
         name(withSsrc(flat.queuedSsrc), flat.queuedUserId);
       } else if (type !== "Floor Deny") {
@@ -109,3 +120,6 @@ export function isFromServer({ type, userId, sequenceNumber }: FlatMessage): boo
   if (type === "Floor Idle" || type === "Floor Revoke") return true;
   return userId === undefined && (type === "Floor Granted" || sequenceNumber !== undefined);
 }
+
+/** A server's Floor Idle or Floor Taken. Its number tells it from every other, whichever radio received it. */
+export const isNumbered = (flat: FlatMessage): boolean => flat.sequenceNumber !== undefined && isFromServer(flat);

@@ -1,38 +1,63 @@
-import { RTP_HEADER_BYTES, isRtcp, sequenceDistance } from "../../media/rtp.js";
-import type { CapturedDatagram } from "../capture/ip.js";
+import { isKeepAlive } from "../../media/keep-alive.js";
+import { RTP_HEADER_BYTES, isRtcp, readRtp, sequenceDistance } from "../../media/rtp.js";
+import type { Endpoint } from "../capture/datagram.js";
 import type { Span } from "./call.js";
+import type { Heard } from "./recording.js";
 import { addPacket } from "./spans.js";
 
 const MOST_STREAMS = 4096;
 const LONGEST_STEP = 50;
+/** How many packets back a server's copies for its listeners are looked for. */
+const COPY_DISTANCE = 8;
+/** Payloads are kept for playing up to this size in all. Each also counts for what it takes to hold it. */
+const MOST_KEPT_BYTES = 64 << 20;
+const HOLDING_BYTES = 250;
 
 export interface RtpStream {
-  /** Where its first packet came from. */
-  address: string;
+  /** Where its first packet came from and went. */
+  from: Endpoint;
+  to: Endpoint;
   speech: Span[];
+  packets: Heard[];
   sequence: number;
   /** Its sequence numbers have counted up, which those of other traffic that looks like RTP do not. */
   proven: boolean;
 }
 
-/** When each RTP stream of a capture was heard, in bounded memory. */
+/** When each RTP stream of a capture was heard, and what it carried, in bounded memory. */
 export class RtpStreams {
   readonly bySsrc = new Map<number, RtpStream>();
+  /** From when payloads were no longer kept. */
+  fullAt: number | undefined;
+  private keptBytes = 0;
 
-  take(datagram: CapturedDatagram, time: number): void {
+  constructor(private readonly keepsPayloads: boolean) {}
+
+  take(datagram: { from: Endpoint; to: Endpoint; payload: Buffer }, time: number): void {
     const { payload } = datagram;
     if (payload.length < RTP_HEADER_BYTES || payload.readUInt8() >> 6 !== 2 || isRtcp(payload)) return;
+    if (isKeepAlive(payload)) return;
     const [sequence, ssrc] = [payload.readUInt16BE(2), payload.readUInt32BE(8)];
     let stream = this.bySsrc.get(ssrc);
     if (!stream) {
       if (this.bySsrc.size === MOST_STREAMS) this.makeRoom();
-      stream = { address: datagram.from.address, speech: [], sequence, proven: false };
+      stream = { from: datagram.from, to: datagram.to, speech: [], packets: [], sequence, proven: false };
       this.bySsrc.set(ssrc, stream);
     }
     const step = sequenceDistance(stream.sequence, sequence);
     stream.proven ||= step > 0 && step <= LONGEST_STEP;
     stream.sequence = sequence;
     addPacket(stream.speech, time);
+    if (this.keepsPayloads && this.fullAt === undefined) this.keep(stream, payload, time);
+  }
+
+  private keep({ packets }: RtpStream, datagram: Buffer, time: number): void {
+    const packet = readRtp(datagram);
+    if (typeof packet === "string") return;
+    const { ssrc, sequence, timestamp, payload } = packet;
+    if (packets.slice(-COPY_DISTANCE).some((kept) => kept.sequence === sequence && kept.timestamp === timestamp)) return;
+    packets.push({ time, ssrc, sequence, timestamp, payload: Uint8Array.from(payload) });
+    if ((this.keptBytes += payload.length + HOLDING_BYTES) > MOST_KEPT_BYTES) this.fullAt = time;
   }
 
   /** Forgets the unproven, and if that is not enough, the older half. */

@@ -8,6 +8,7 @@ import type { RadioCore } from "../../core/radio-core.js";
 import { decimal, optional, text, uint32, oneOf } from "../../core/schema.js";
 import { flatMessage, flatten, unflatten } from "../trace/flat.js";
 import type { TraceInput, TraceOutput } from "../trace/lines.js";
+import { peer } from "../trace/server.js";
 import type { Row, Span } from "./call.js";
 import { Party, type Said, checkCount } from "./recording.js";
 import { addPacket } from "./spans.js";
@@ -30,8 +31,10 @@ export class TraceLog {
   readonly party = new Party();
   readonly ssrcs = new Set<number>();
   readonly sent: Spoken[] = [];
-  readonly received: (Said & { onNetwork: boolean })[] = [];
+  readonly received: (Said & { onNetwork: boolean; member?: number })[] = [];
   readonly heard = new Map<number, Span[]>();
+  /** The speech that a live server knew to be a member's, whatever its SSRC. */
+  readonly heardMembers = new Map<number, Span[]>();
   /** A server's participants, and their user IDs. */
   readonly joined = new Map<number, string | undefined>();
   readonly malformed: { time: number; text: string }[] = [];
@@ -64,13 +67,16 @@ export class TraceLog {
   private input({ t: time, in: name, ...details }: TraceInput): void {
     const { party, onNetwork } = this;
     const held = party.presses.at(-1)?.[1] === Infinity ? party.presses.at(-1) : undefined;
+    const from = optional(peer)(details.from, "from");
+    const member = from === "upstream" ? undefined : from;
     if (name === "message" || name === "datagram") {
+      const sender = { onNetwork: onNetwork || from === "upstream", member: member ?? optional(uint32)(details.ssrc, "ssrc") };
       for (const message of this.messagesIn(time, name, details)) {
-        this.received.push({ time, message, flat: flatten(message), onNetwork });
+        this.received.push({ time, message, flat: flatten(message), ...sender });
       }
     } else if (name === "media") {
-      const ssrc = uint32(details.ssrc, "ssrc");
-      addPacket(this.heard.get(ssrc) ?? this.heard.set(ssrc, []).get(ssrc) ?? [], time);
+      const [heard, ssrc] = member === undefined ? [this.heard, uint32(details.ssrc, "ssrc")] : [this.heardMembers, member];
+      addPacket(heard.get(ssrc) ?? heard.set(ssrc, []).get(ssrc) ?? [], time);
     } else if (name === "media-sent") {
       // In any other state the core mutes it.
       if (party.changes.at(-1)?.state === "has-permission") addPacket(party.speech, time);
@@ -104,11 +110,11 @@ export class TraceLog {
       this.party.enter(line.t, word(line.state, "state"));
     } else if (line.out === "message") {
       const flat = flatMessage(line.message, "message");
-      const to = optional(uint32)(line.to, "to") ?? (this.onNetwork ? "server" : "group");
+      const named = optional(peer)(line.to, "to");
+      const to = named === "upstream" ? "server" : (named ?? (this.onNetwork ? "server" : "group"));
       this.own(flat.ssrc);
       this.sent.push({ time: line.t, message: unflatten(flat), flat, to });
     } else if (line.out === "event") {
-      if (line.event === "audio-ssrc") this.own(uint32(line.ssrc, "ssrc"));
       this.mark(line.t, line.event, line);
     }
   }
