@@ -103,15 +103,16 @@ function partyAt({ parties }: Recording, endpoint: Endpoint): Party | undefined 
  * a server passes on, or that goes to a call's group, is a talker whose messages were all missed.
  */
 function assignSpeech(recording: Recording, talkers: Talkers, streams: RtpStreams, groups: Map<string, Party>, calls: Sets): void {
-  function unclaimed(ssrc: number, { from, to, proven }: RtpStream): Party | undefined {
+  function unclaimed(ssrc: number, { from, to, proven, speech }: RtpStream): Party | undefined {
     if (!proven) return undefined;
     const sender = partyAt(recording, from);
     if (sender && !sender.isServer) return sender;
     const isRelayed = recording.parties.some((party) => party.isServer && party.address === from.address);
     const listener = isRelayed ? partyAt(recording, to) : groups.get(to.address);
     if (!listener || listener.isServer) return undefined;
-    calls.join(listener, recording.party(ssrc));
-    return recording.party(ssrc);
+    const talker = (isRelayed && talkers.unlabelledAt(speech[0]?.[0] ?? 0)) || recording.party(ssrc);
+    calls.join(listener, talker);
+    return talker;
   }
   for (const [ssrc, stream] of streams.bySsrc) {
     const owner = talkers.ownerAt(ssrc, 0) ?? unclaimed(ssrc, stream);

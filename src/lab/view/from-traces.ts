@@ -51,7 +51,7 @@ function addSpeech(recording: Recording, logs: TraceLog[]): void {
     const account = new Map<Party, Span[]>();
     for (const [ssrc, speech] of log.heard) {
       for (const span of speech.flatMap((whole) => talkers.split(ssrc, whole)))
-        append(account, talkers.ownerAt(ssrc, span[0]) ?? recording.party(ssrc), span);
+        append(account, talkers.ownerAt(ssrc, span[0]) ?? talkers.unlabelledAt(speech[0]?.[0] ?? 0) ?? recording.party(ssrc), span);
     }
     for (const [member, speech] of log.heardMembers) account.set(recording.party(member), speech);
     // What seems to be its own speech is that of another talker with the same SSRC.

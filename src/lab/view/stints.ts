@@ -3,6 +3,7 @@
 
 import { Indicator, QueuePosition } from "../../../assembly/abi.js";
 import { sequenceDistance } from "../../media/rtp.js";
+import type { Span } from "./call.js";
 import type { Party, Recording, Sent } from "./recording.js";
 import { isFromWitness, roleOf } from "./roles.js";
 import { FRAME_MS } from "./spans.js";
@@ -11,6 +12,8 @@ import { FRAME_MS } from "./spans.js";
 const PATIENCE_MS = 4000;
 /** What follows a sign this closely leaves no room for a missed change. It is several times T201. */
 const PROMPT_MS = 250;
+/** Speech is a new sign this often, so that it outweighs a message that came late. */
+const PIECE_MS = 100;
 const URGENT = Indicator.Emergency | Indicator.ImminentPeril;
 const SHARED_FLOOR = Indicator.DualFloor | Indicator.MultiTalker;
 
@@ -21,6 +24,8 @@ export interface Stint {
   /** Its last sign, until its end is seen. */
   to: number;
   hasSpeech?: boolean;
+  /** Its silences since the server's last numbered message. */
+  pauses?: Span[];
   isUrgent?: boolean;
 }
 
@@ -44,6 +49,8 @@ class Reading {
   /** Speech towards a server gives no permission. Speech from it, or off the network, shows who has the floor. */
   speech(party: Party, from: number, to: number): void {
     if (this.served.has(party) && !this.is(party, "has-permission")) return;
+    const last = this.open.get(party);
+    if (last?.state === "has-permission" && from - last.to > PROMPT_MS) (last.pauses ??= []).push([last.to, from]);
     const stint = this.talk(party, from);
     Object.assign(stint, { to: Math.max(stint.to, to), hasSpeech: true });
   }
@@ -51,6 +58,7 @@ class Reading {
   /** Nothing has ended these, and without speech nothing else would show them. */
   finish(time: number): void {
     for (const stint of this.open.values()) {
+      if (this.served.size > 0) this.settlePauses(stint, false);
       const isUnheard = stint.state === "has-permission" && !this.hasSpeech && this.talkers(stint.party).at(-1) === stint;
       const isRecent = stint.state === "has-permission" && time - stint.to <= PROMPT_MS;
       if (stint.state === "queued" || isUnheard || isRecent) stint.to = time;
@@ -63,16 +71,18 @@ class Reading {
     const isShared = (floorIndicator & SHARED_FLOOR) !== 0;
     const missedNothing = receivers.some((party) => {
       const last = this.served.get(party);
-      if (sequenceNumber === undefined || last === undefined) return !this.hasSpeech || this.is(party, "queued");
+      if (sequenceNumber === undefined || last === undefined) return !this.hasSpeech;
       return sequenceDistance(last, sequenceNumber) === 1;
     });
     for (const party of receivers) this.served.set(party, sequenceNumber ?? this.served.get(party));
+    if (sequenceNumber !== undefined || type === "Floor Granted")
+      for (const turn of this.talkers(...receivers)) this.settlePauses(turn, missedNothing);
     const others = this.talkers(...receivers).filter(({ party }) => party !== talker);
     const endTurns = (turns: Stint[]): void => turns.forEach(({ party }) => this.end(party, time, missedNothing));
 
     if (type === "Floor Granted" || type === "Floor Taken") {
       if (!isShared) endTurns(others);
-      if (talker) this.talk(talker, time);
+      if (talker) this.talk(talker, time, missedNothing || this.served.has(talker) ? PATIENCE_MS : PROMPT_MS);
       // Only a request that may pre-empt outlasts the news that another has the floor (TS 24.380 clause 6.2.4.4).
       const losers = receivers.filter((party) => this.is(party, "pending-request") && !this.open.get(party)?.isUrgent);
       for (const party of losers) this.end(party, time);
@@ -134,6 +144,15 @@ class Reading {
     }
   }
 
+  /** Where a server's messages were missed, a silence may have been the end of one turn and the start of the next. */
+  private settlePauses(turn: Stint, missedNothing: boolean): void {
+    for (const [from, to] of turn.pauses?.splice(0) ?? []) {
+      if (missedNothing || this.served.has(turn.party)) return;
+      this.stints.push({ ...turn, to: from });
+      turn.from = to;
+    }
+  }
+
   private is(party: Party, state: Stint["state"]): boolean {
     return this.open.get(party)?.state === state;
   }
@@ -170,6 +189,8 @@ class Reading {
   private show(party: Party, state: Stint["state"], time: number, gap: number = PROMPT_MS): Stint {
     const last = this.open.get(party);
     if (last?.state === state && time - last.to <= gap) return Object.assign(last, { to: Math.max(last.to, time) });
+    // A request or its answer that crosses the start of a turn changes nothing.
+    if (last?.hasSpeech && last.to > time && state !== "pending-granted" && !this.served.has(party)) return last;
     const isHandOver = state === "pending-granted" && this.isPatient(party, time);
     const isAnswer = state !== "pending-request" && this.isAwaited(party);
     this.end(party, time, isHandOver || isAnswer || last?.state === "queued");
@@ -186,13 +207,18 @@ class Reading {
   }
 }
 
-/** In order of their starts. One party's do not overlap. */
+function pieces([from, to]: Span): Span[] {
+  const count = Math.max(1, Math.floor((to - from) / PIECE_MS));
+  return Array.from({ length: count }, (_, at) => [from + at * PIECE_MS, at === count - 1 ? to : from + (at + 1) * PIECE_MS]);
+}
+
+/** One party's stints do not overlap. */
 export function stintsOf(recording: Recording, end: number): Stint[] {
   const reading = new Reading(recording);
   const steps = [
     ...recording.sent.map((sent) => ({ time: sent.time, take: () => reading.message(sent) })),
     ...recording.parties.flatMap((party) =>
-      party.speech.map(([time, to]) => ({ time, take: () => reading.speech(party, time, to) })),
+      party.speech.flatMap(pieces).map(([time, to]) => ({ time, take: () => reading.speech(party, time, to) })),
     ),
   ];
   for (const { take } of steps.sort((a, b) => a.time - b.time)) take();

@@ -17,6 +17,8 @@ export class Talkers {
   /** For each SSRC, those whom a server has given it. */
   private readonly claims = new Map<number, Claim[]>();
   private readonly grants: Sent[];
+  /** The talkers that were announced without an SSRC. */
+  private readonly unlabelled: Claim[] = [];
   private readonly unnamed = new Map<unknown, Party>();
 
   /** Sets the `talker` of the servers' messages, and adds the parties that only they tell of. */
@@ -28,6 +30,8 @@ export class Talkers {
       if (type === "Floor Granted") sent.talker = [...sent.to.keys()].find((party) => !party.isServer);
       else if (type === "Floor Taken") sent.talker = this.announced(sent);
       else if (type === "Floor Release Multi Talker") sent.talker = this.named(userId) ?? this.claimant(grantedSsrc);
+      if (sent.talker && type === "Floor Taken" && grantedSsrc === undefined)
+        this.unlabelled.push({ time: sent.time, party: sent.talker });
       if (sent.talker && grantedSsrc !== undefined && this.claimant(grantedSsrc) !== sent.talker)
         append(this.claims, grantedSsrc, { time: sent.time, party: sent.talker });
     }
@@ -38,6 +42,11 @@ export class Talkers {
     const claims = this.claims.get(ssrc) ?? [];
     const claim = claims[indexAt(claims, time + FRAME_MS / 2) - 1];
     return claim?.party ?? this.recording.bySsrc.get(ssrc) ?? claims[0]?.party;
+  }
+
+  /** Whose speech it is if it comes from a server at `time`, with an SSRC that nobody has. */
+  unlabelledAt(time: number): Party | undefined {
+    return this.unlabelled[indexAt(this.unlabelled, time + FRAME_MS / 2) - 1]?.party;
   }
 
   /** Cuts a stretch of speech where its SSRC passes to another talker. */
