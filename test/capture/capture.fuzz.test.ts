@@ -4,7 +4,7 @@ import { expect, it } from "vitest";
 import { InputError } from "../../src/core/errors.js";
 import { describeControlFields } from "../../src/lab/capture/describe-control.js";
 import { describeFields } from "../../src/lab/capture/describe.js";
-import { readFloorDatagrams } from "../../src/lab/capture/floor.js";
+import { MessageFinder } from "../../src/lab/capture/finder.js";
 import { identify } from "../../src/lab/capture/source.js";
 import { loadCallsCore, loadRadioCore } from "../../src/modules.js";
 import { fuzzRuns } from "../support/seed.js";
@@ -21,7 +21,7 @@ async function outcome(file: Buffer, chunkSize: number) {
   const told = [];
   try {
     const source = await identify(build.inChunks(file, chunkSize), "f");
-    for await (const found of readFloorDatagrams({ floor: core, calls }, source, (note) => told.push(note))) {
+    for await (const found of new MessageFinder({ floor: core, calls }).read(source, (note) => told.push(note))) {
       if ("datagram" in found) told.push(found.datagram.from, found.datagram.to);
       told.push("error" in found ? found.error : found.messages.map(describe));
     }

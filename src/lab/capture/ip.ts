@@ -96,6 +96,14 @@ export class CapturedDatagram implements Datagram {
     return this.endpoint(1);
   }
 
+  get fromPort(): number {
+    return this.ip.bytes.readUInt16BE(0);
+  }
+
+  get toPort(): number {
+    return this.ip.bytes.readUInt16BE(2);
+  }
+
   private endpoint(side: number): Endpoint {
     const { addresses, bytes } = this.ip;
     const size = addresses.length / 2;

@@ -39,7 +39,7 @@ const URGENT_LOOK_INTERVAL_MS = 10;
 const MOST_MASTERS_KEPT = 64;
 
 /** The words at the end of a packet that may be a key's ID. */
-function idsIn(datagram: Uint8Array): number[] | Refusal {
+export function idsIn(datagram: Uint8Array): number[] | Refusal {
   const start = isRtcp(datagram) ? 8 : rtpHeaderLength(datagram);
   if (typeof start === "string" || datagram.length < start) return "malformed";
   if (datagram.length < start + TAG_BYTES + 4) return "unprotected";

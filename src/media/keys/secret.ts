@@ -34,6 +34,7 @@ export interface Secret {
 export interface Workplace {
   allowance: Allowance;
   stateFolder?: string;
+  acceptsReplays?: boolean;
 }
 
 const MOST_PROVEN_MEMBERS = 4096;
@@ -46,6 +47,7 @@ export const isAuthentic = (result: Uint8Array | Refusal): boolean =>
 /** A server writes to many keys in step. Blocks of uneven size keep them from all waiting for the disk at once. */
 const plan = (): typeof USUAL_PLAN => ({ ...USUAL_PLAN, firstBlock: randomInt(4096, 8192) });
 const usualNumbering: ProtectionOptions["numbering"] = (folder) => new Numbering(folder, plan());
+const optionsAt = ({ stateFolder, acceptsReplays }: Workplace): ProtectionOptions => ({ stateFolder, acceptsReplays });
 
 /** A CSK, a MuSiK or an MSCCK has one master key. */
 class SharedSecret implements Secret {
@@ -64,7 +66,7 @@ class SharedSecret implements Secret {
     const { id } = this.#key;
     return (this.#protection ??= new Protection(
       { ...deriveMaster(this.#key, this.csId, id), mki: word(id) },
-      { stateFolder: this.workplace.stateFolder, numbering: usualNumbering },
+      { ...optionsAt(this.workplace), numbering: usualNumbering },
     ));
   }
 
@@ -79,14 +81,14 @@ class PrivateSecret implements Secret {
   readonly #callee: Protection;
   #lastHeard: Protection;
 
-  constructor(key: OperatorKey, { stateFolder, allowance }: Workplace) {
+  constructor(key: OperatorKey, workplace: Workplace) {
     const direction = (csId: number): Protection =>
       new Protection(
         { ...deriveMaster(key, csId, key.id), mki: word(key.id) },
         {
-          stateFolder,
+          ...optionsAt(workplace),
           numbering: (folder) => new PrivateNumbering(folder, plan()),
-          maySearch: (tries) => allowance.take(tries),
+          maySearch: (tries) => workplace.allowance.take(tries),
         },
       );
     this.#lastHeard = this.#caller = direction(CS_IDS.caller);
@@ -195,7 +197,7 @@ class GroupSecret implements Secret {
     const shortMki = word(this.#key.id);
     return new Protection(
       { ...deriveMaster(this.#key, CS_IDS.gmk, gukId), mki: Buffer.concat([shortMki, word(gukId)]) },
-      { stateFolder: this.workplace.stateFolder, numbering: usualNumbering, shortMki, maxSenders: MOST_SSRCS_A_MEMBER },
+      { ...optionsAt(this.workplace), numbering: usualNumbering, shortMki, maxSenders: MOST_SSRCS_A_MEMBER },
     );
   }
 }

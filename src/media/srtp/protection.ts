@@ -27,6 +27,8 @@ export interface ProtectionOptions {
   shortMki?: Uint8Array;
   /** Whether this many more decryptions may be spent on finding a talker's rollover counter. By default not. */
   maySearch?(tries: number): boolean;
+  /** Only for reading a recording, which may hold a packet many times. */
+  acceptsReplays?: boolean;
 }
 
 /** Where a packet's tag ends, and what its index is, if its trailer is read in one way. */
@@ -61,6 +63,7 @@ export class Protection {
   readonly #numbering: Numbering;
   readonly #senders: Senders;
   readonly #maySearch: ProtectionOptions["maySearch"];
+  readonly #acceptsReplays: boolean;
 
   constructor(master: MasterKey, options: ProtectionOptions = {}) {
     const { stateFolder = defaultStateFolder(), maxSenders = 8192, numbering, shortMki } = options;
@@ -74,6 +77,7 @@ export class Protection {
     if (!numbering) this.prepare();
     this.#senders = new Senders(maxSenders);
     this.#maySearch = options.maySearch;
+    this.#acceptsReplays = options.acceptsReplays ?? false;
     const mki = this.#mki.length > 0 ? `, MKI ${this.#mki.toString("hex")}` : "";
     this.description = `SRTP AEAD_AES_128_GCM, key fingerprint ${name}${mki}`;
   }
@@ -190,6 +194,6 @@ export class Protection {
     const numbering = this.#numbering;
     if (sender.ours && (protocol === "rtp" ? numbering.gaveForSpeech(ssrc, index) : numbering.gaveForFloor(index)))
       return "own";
-    return sender[protocol].accept(index) ? undefined : "replayed";
+    return sender[protocol].accept(index) || this.#acceptsReplays ? undefined : "replayed";
   }
 }
