@@ -3,15 +3,22 @@ import { join, parse, resolve } from "node:path";
 import { InputError } from "../core/errors.js";
 import { jsonLine } from "../core/printable.js";
 import { isSameFile, systemFault } from "../input/files.js";
+import { guardOutput, setAside } from "../input/outputs.js";
 import { type WriteLines, recordedServer } from "../lab/trace/server-recorder.js";
 import { loadServerCore } from "../modules.js";
 import type { Taps } from "../server/taps.js";
-import { UsageError } from "./command.js";
+import { UsageError, warn } from "./command.js";
 import { Recorders } from "./radio-recorders.js";
+
+function keepEarlier(path: string): void {
+  const sentence = setAside(path);
+  if (sentence) warn(`mcptt server: ${sentence}`);
+}
 
 /** A server's capture, and a trace for each of its calls. */
 export class ServerRecorders extends Recorders {
   protected override readonly owner = "server";
+  private readonly recordings: string[] = [];
   /** What is recorded while the server starts. It waits, so that a failed start leaves the last recordings. */
   private early: (() => void)[] | undefined = [];
 
@@ -22,10 +29,15 @@ export class ServerRecorders extends Recorders {
 
   async taps({ trace, capture }: { trace?: string; capture?: string }): Promise<Taps> {
     const taps: Taps = {};
-    for (const [flag, path] of Object.entries({ "--trace": trace, "--capture": capture })) {
-      if (path === "-") throw new UsageError(`${flag} needs a file, since standard output has the events`);
-      if (path !== undefined) this.checkUnused(flag, path);
+    for (const [kind, path] of [
+      ["trace", trace],
+      ["capture", capture],
+    ] as const) {
+      if (path === undefined) continue;
+      if (path === "-") throw new UsageError(`--${kind} needs a file, since standard output has the events`);
+      this.check(kind, path);
       this.used.push(path);
+      this.recordings.push(path);
     }
     if (capture !== undefined) {
       this.capture(capture);
@@ -41,6 +53,7 @@ export class ServerRecorders extends Recorders {
   }
 
   override begin(): void {
+    for (const path of this.recordings) keepEarlier(path);
     super.begin();
     for (const write of this.early ?? []) write();
     this.early = undefined;
@@ -55,9 +68,10 @@ export class ServerRecorders extends Recorders {
     };
   }
 
-  private checkUnused(flag: string, path: string): void {
+  private check(kind: "trace" | "capture", path: string): void {
     if (this.used.some((other) => other && (resolve(other) === resolve(path) || isSameFile(other, path))))
-      throw new InputError(`${flag} would overwrite ${path}, another of the server's files; choose a new name`);
+      throw new InputError(`--${kind} would overwrite ${path}, another of the server's files; choose a new name`);
+    guardOutput(path, kind);
   }
 
   /** It is opened for each write, since a server may have more calls than it may have open files. */
@@ -66,7 +80,10 @@ export class ServerRecorders extends Recorders {
     const path = join(dir, `${name}.${number}${ext}`);
     let flag = "w";
     return this.untilItFails((lines: object[]) => {
-      if (flag === "w") this.checkUnused("--trace", path);
+      if (flag === "w") {
+        this.check("trace", path);
+        keepEarlier(path);
+      }
       try {
         writeFileSync(path, lines.map((line) => `${jsonLine(line)}\n`).join(""), { flag });
       } catch (error) {

@@ -113,10 +113,10 @@ export async function run(args: string[]): Promise<number> {
   async function serve(): Promise<void> {
     const taps = await recorders.taps(values);
     const server = await startTappedServer(config, { onEvent: (event) => screen.print(jsonLine(event)) }, taps);
-    recorders.begin();
     // Also when standard output fails, a talker is told to stop.
     process.once("exit", () => server.close());
     try {
+      recorders.begin();
       for (const warning of configWarnings(config)) await report(warning);
       await Promise.race([stopped, takesCommands ? obey(server, stop.signal).then(() => stopped) : stopped]);
     } finally {

@@ -1,60 +1,91 @@
 import { existsSync } from "node:fs";
 import { writeFile } from "node:fs/promises";
-import { InputError } from "../core/errors.js";
-import { isSameFile, systemFault } from "../input/files.js";
+import { within } from "../core/errors.js";
+import { gather, systemFault } from "../input/files.js";
+import { parseJson } from "../input/json.js";
+import type { Kind } from "../input/kind.js";
+import { guardOutput } from "../input/outputs.js";
+import { decodeText } from "../input/text.js";
+import { Decipherer } from "../lab/capture/decipher.js";
 import { counted } from "../lab/capture/reader.js";
 import { type Source, openSource } from "../lab/capture/source.js";
 import { builtInScenarios, loadScenario, standardOnly } from "../lab/sim/index.js";
-import { SLOW_ACCESS_MS, assemble } from "../lab/view/assemble.js";
+import { type Scenario, checkScenario } from "../lab/sim/scenario.js";
+import { ACCESS_TARGET_MS } from "../lab/view/access.js";
+import { assemble, withSpeech } from "../lab/view/assemble.js";
+import type { CaptureOptions } from "../lab/view/from-capture.js";
 import { renderPage } from "../lab/view/html.js";
 import { type Subject, captureSubject, simulationSubject, tracesSubject } from "../lab/view/sources.js";
-import { loadRadioCore } from "../modules.js";
+import { MOST_SPEECH_MINUTES } from "../lab/view/speech.js";
+import { loadCallsCore, loadRadioCore } from "../modules.js";
 import { UsageError, parseFlags, print, required, warn, wholeNumber } from "./command.js";
+import { startProgress, withProgress } from "./progress.js";
 
 export const help = `
-Usage: mcptt view [--out PAGE] [--slow MS] CAPTURE
+Usage: mcptt view [--out PAGE] [--slow MS] [--key-file KEYS] [--call-port PORT] [--no-speech] CAPTURE
        mcptt view [--out PAGE] [--slow MS] TRACE...
        mcptt view [--out PAGE] [--slow MS] [--seed N] [--standard] SCENARIO
 
 Draws a call as one HTML page that needs nothing else: a lane for each radio, the messages between them, and double
-talk and slow access marked. A capture or a trace may be gzipped, or - for standard input. SCENARIO is a file for
-"mcptt sim", or one of ${[...builtInScenarios.keys()].join(", ")}.
+talk and slow access marked. A capture's page plays its first ${MOST_SPEECH_MINUTES} minutes of speech. A file may be gzipped, or - for
+standard input. SCENARIO is a file for "mcptt sim", or one of these:
+${[...builtInScenarios.keys()].join(", ")}.
 
-  -o, --out PAGE  where to write the page (default: standard output)
-  --slow MS       mark a request that waits longer than this for its answer (default: ${SLOW_ACCESS_MS})
-  --seed N        run the scenario with this seed
-  --standard      turn the extensions off in every simulated radio
+  -o, --out PAGE    where to write the page (default: standard output)
+  --slow MS         mark a request that waits longer than this for its answer (default: ${ACCESS_TARGET_MS})
+  --key-file KEYS   open a capture's protected messages and speech; may be repeated. The page holds them in clear
+  --call-port PORT  a port of the capture that has call control, beside 8809; may be repeated
+  --no-speech       leave the speech out of the page
+  --seed N          run the scenario with this seed
+  --standard        turn the extensions off in every simulated radio
 `;
 
 const FLAGS = {
   out: { type: "string", short: "o" },
   slow: { type: "string" },
+  "key-file": { type: "string", multiple: true },
+  "call-port": { type: "string", multiple: true },
+  "no-speech": { type: "boolean" },
   seed: { type: "string" },
   standard: { type: "boolean" },
 } as const;
 
-/** Only a trace has a "config" key. Without its zero bytes, UTF-16 reads as ASCII. */
-function isScenario({ format, start }: Source): boolean {
-  const text = start.toString("latin1").replaceAll("\0", "");
-  return !format && !text.includes('"config"') && /"(radios|duration)"\s*:/.test(text) && !/"(in|out)"\s*:/.test(text);
+const KINDS: readonly Kind[] = ["capture", "trace", "scenario"];
+const LARGEST_SCENARIO = 1 << 20;
+
+interface Choices extends CaptureOptions {
+  seed?: number;
+  standard?: boolean;
 }
 
-async function readSubject([path = "", ...others]: string[], seed?: number, standard?: boolean): Promise<Subject> {
-  const core = await loadRadioCore();
+/** It is open already, and a pipe cannot be read twice. */
+async function readScenario({ chunks, name }: Source): Promise<Scenario> {
+  const text = decodeText(await gather(chunks, name, LARGEST_SCENARIO), name);
+  return within(name, () => checkScenario(parseJson(text), ""));
+}
+
+async function readSubject(
+  [path = "", ...others]: string[],
+  { seed, standard, ...options }: Choices,
+): Promise<Subject> {
+  const cores = { floor: await loadRadioCore(), calls: await loadCallsCore() };
   const isName = /^\w[\w-]*$/.test(path) && !existsSync(path) && others.length === 0;
-  const first = isName ? undefined : await openSource(path);
-  if (!first || (others.length === 0 && path !== "-" && isScenario(first))) {
-    const scenario = await loadScenario(path);
+  const first = isName ? undefined : withProgress(await openSource(path, KINDS));
+  if (!first?.format && (options.keys || options.callPorts))
+    throw new UsageError("--key-file and --call-port go with a CAPTURE");
+  if (!first || (first.kind === "scenario" && others.length === 0)) {
+    const scenario = await (first ? readScenario(first) : loadScenario(path));
     const chosen = { ...(standard ? standardOnly(scenario) : scenario), seed: seed ?? scenario.seed };
-    return simulationSubject(core, chosen, path);
+    const progress = startProgress("Simulating");
+    return simulationSubject(cores, chosen, path, progress.update);
   }
   if (seed !== undefined || standard) throw new UsageError("--seed and --standard go with a SCENARIO");
-  if (first.format && others.length === 0) return captureSubject(core, { ...first, format: first.format });
+  if (first.format && others.length === 0) return captureSubject(cores, { ...first, format: first.format }, options);
   async function* sources(opened: Source): AsyncGenerator<Source> {
     yield opened;
-    for (const other of others) yield openSource(other);
+    for (const other of others) yield withProgress(await openSource(other, KINDS));
   }
-  return tracesSubject(core, sources(first));
+  return tracesSubject(cores, sources(first));
 }
 
 export async function run(args: string[]): Promise<number> {
@@ -62,12 +93,20 @@ export async function run(args: string[]): Promise<number> {
   required(positionals[0], "CAPTURE, TRACE or SCENARIO");
   const { out = "-" } = values;
   if (values.out === undefined && process.stdout.isTTY) throw new UsageError("give --out PAGE, or redirect the output");
-  if (positionals.some((path) => isSameFile(path, out))) throw new InputError(`--out would overwrite the input ${out}`);
+  const { "key-file": keyFiles } = values;
+  if ([...positionals, ...(keyFiles ?? [])].filter((path) => path === "-").length > 1)
+    throw new UsageError("standard input can be only one of the files");
+  guardOutput(out, "page", [...positionals, ...(keyFiles ?? [])]);
   const slowAccessMs = wholeNumber("--slow", values.slow, 0, 86_400_000);
   const seed = wholeNumber("--seed", values.seed, 0, 2 ** 32 - 1);
+  const callPorts = values["call-port"]?.flatMap((port) => wholeNumber("--call-port", port, 1, 0xffff) ?? []);
+  const keys = keyFiles && (await Decipherer.load(keyFiles));
 
-  const { recording, failure, ...heading } = await readSubject(positionals, seed, values.standard);
-  const call = assemble(recording, { ...heading, slowAccessMs });
+  const choices = { seed, standard: values.standard, keys, callPorts, speech: !values["no-speech"] };
+  const { recording, failure, ...heading } = await readSubject(positionals, choices);
+  const progress = startProgress("Decoding the speech");
+  const call = await withSpeech(assemble(recording, { ...heading, slowAccessMs }), recording, progress.update);
+  progress.end();
   const page = await renderPage(call);
   for (const note of call.notes) warn(`mcptt view: ${note}`);
   if (out === "-") {

@@ -266,7 +266,11 @@ export async function startServer(config: UdpServerConfig = {}, options: UdpServ
   return startTappedServer(config, options, {});
 }
 
-export async function startTappedServer(config: UdpServerConfig, options: UdpServerOptions, taps: Taps): Promise<UdpServer> {
+export async function startTappedServer(
+  config: UdpServerConfig,
+  options: UdpServerOptions,
+  taps: Taps,
+): Promise<UdpServer> {
   const { listen, advertise, formats, dscp, keyFile, protectMedia, protectFloorControl, calls, ...settings } =
     checkUdpServerConfig(config, "");
   const core = await loadServerCore();

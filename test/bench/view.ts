@@ -6,7 +6,7 @@ import { checkScenario } from "../../src/lab/sim/index.js";
 import { assemble } from "../../src/lab/view/assemble.js";
 import { renderPage } from "../../src/lab/view/html.js";
 import { simulationSubject } from "../../src/lab/view/sources.js";
-import { loadRadioCore } from "../../src/modules.js";
+import { loadCallsCore, loadRadioCore } from "../../src/modules.js";
 import type { Figure } from "./benchmark.js";
 
 const BUSY_HOUR = {
@@ -18,7 +18,8 @@ const BUSY_HOUR = {
 };
 
 export async function measure(): Promise<Figure[]> {
-  const { recording, ...heading } = simulationSubject(await loadRadioCore(), checkScenario(BUSY_HOUR, ""), "hour");
+  const cores = { floor: await loadRadioCore(), calls: await loadCallsCore() };
+  const { recording, ...heading } = simulationSubject(cores, checkScenario(BUSY_HOUR, ""), "hour");
   const call = assemble(recording, heading);
   const html = await renderPage(call);
   const browser = await chromium.launch({ executablePath: String(execSync("command -v chromium")).trim() });

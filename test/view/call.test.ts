@@ -8,9 +8,9 @@ import { describeWith, referenceData, referencePath } from "../support/needs.js"
 import { referenceLines } from "../support/reference.js";
 import * as calls from "./support/calls.js";
 
-const { callOf, captureOf, core, speech, statesOf, textsOf, viewCapture, viewTraces } = calls;
+const { callOf, captureOf, core, cores, speech, statesOf, textsOf, viewCapture, viewTraces } = calls;
 const drill = checkScenario(calls.drill, "");
-const simulated = (scenario, slowAccessMs?) => callOf(simulationSubject(core, scenario, "s"), slowAccessMs);
+const simulated = (scenario, slowAccessMs?) => callOf(simulationSubject(cores, scenario, "s"), slowAccessMs);
 const tracesOf = (scenario) => traceScenario(core, scenario).map(({ config, lines }) => [{ config }, ...lines]);
 const fates = ({ messages, routes }) => messages.flatMap(([, , , route]) => routes[route].map(([, fate]) => fate));
 const GROUP = "239.1.1.1";

@@ -42,6 +42,17 @@ it("draws what precedes a cut, says so on the page, and exits with 1", () => {
   expect(callIn(stdout).notes).toEqual([expect.stringContaining("is cut off after")]);
 });
 
+it("draws a trace up to its cut, and keeps the first trace of `view -o *.jsonl`", () => {
+  const [kept, whole] = [jsonLines(traces[1]), jsonLines(traces[2])];
+  const [first, cut] = [saved("a.jsonl", kept), saved("b.jsonl", whole.slice(0, -5))];
+  const refused = mcptt(["view", "-o", first, cut]);
+  expect([refused.status, refused.stderr]).toEqual([1, expect.stringMatching(/would overwrite .*, which is a trace/)]);
+  expect(readFileSync(first, "utf8")).toBe(kept);
+  const { status, stdout, stderr } = mcptt(["view", cut]);
+  expect([status, stderr]).toEqual([0, expect.stringContaining("cut off here")]);
+  expect(callIn(stdout).lanes.map(({ name }) => name)).toEqual(["server", "engine-2", "engine-1"]);
+});
+
 it("refuses to overwrite its input, to mix a capture with others, and to draw nothing", () => {
   const path = saved("call.pcap", capture);
   const refusal = (args: string[], input?: Buffer) => {
@@ -52,5 +63,6 @@ it("refuses to overwrite its input, to mix a capture with others, and to draw no
   expect(readFileSync(path)).toEqual(capture);
   expect(refusal([path, path])).toMatch(/^1 .*is a capture, which is viewed by itself/);
   expect(refusal(["-"], capture.subarray(0, 24))).toMatch(/^1 .*has no sound floor messages/);
+  expect(refusal(["-"], Buffer.from("v=0\r\no=- 1 1 IN IP4 127.0.0.1"))).toMatch(/^1 .*is an SDP description/);
   expect(refusal([path, "--seed", "1"])).toMatch(/^2 .*go with a SCENARIO/);
 });

@@ -7,7 +7,7 @@ import { checkScenario } from "../../src/lab/sim/index.js";
 import { simulationSubject } from "../../src/lab/view/sources.js";
 import { press } from "../sim/support.js";
 import { scratchFolder } from "../support/cli.js";
-import { callOf, captureOf, core, statesOf, textsOf, viewCapture } from "./support/calls.js";
+import { callOf, captureOf, core, cores, statesOf, textsOf, viewCapture } from "./support/calls.js";
 
 /** The call as the radios know it, and as a capture shows it. */
 async function views(a: object, c: object) {
@@ -17,7 +17,7 @@ async function views(a: object, c: object) {
   const folder = scratchFolder();
   await writeCall(core, scenario, folder);
   const guess = await viewCapture(readFileSync(`${folder}/call.pcap`));
-  return { truth: callOf(simulationSubject(core, scenario, "s")), guess };
+  return { truth: callOf(simulationSubject(cores, scenario, "s")), guess };
 }
 
 const labelsOf = ({ contents }) => contents.map(({ label }) => label);

@@ -5,12 +5,14 @@ import { afterAll, beforeAll, expect, it, onTestFinished } from "vitest";
 import { checkScenario } from "../../src/lab/sim/index.js";
 import { renderPage } from "../../src/lab/view/html.js";
 import { simulationSubject } from "../../src/lab/view/sources.js";
+import { amplitudeAt, between, sine } from "../support/audio.js";
 import { scratchFolder } from "../support/cli.js";
 import { describeWith, tool } from "../support/needs.js";
-import { callOf, captureOf, core, drill, speech, viewCapture } from "./support/calls.js";
+import { callOf, captureOf, cores, drill, onNetworkCall, speech, viewCapture, viewTraces } from "./support/calls.js";
+import { spokenCapture, viewWithSpeech } from "./support/spoken.js";
 
 const GROUP = "239.1.1.1";
-const drillCall = () => callOf(simulationSubject(core, checkScenario(drill, ""), "drill"));
+const drillCall = () => callOf(simulationSubject(cores, checkScenario(drill, ""), "drill"));
 
 /** Runs in the page. */
 function countDrawing() {
@@ -123,6 +125,33 @@ describeWith([tool("chromium")], "the page in a browser", () => {
     );
     await page.getByText("Whole call").click();
     expect(await shown(page)).toEqual([-70, 7070]);
+  });
+
+  it("plays a turn's speech, and gives the access times", async () => {
+    const call = await viewWithSpeech(await spokenCapture("opus", sine(440, 1000)));
+    const { page } = await open({ ...call, access: drillCall().access });
+    expect(await page.innerText("#access")).toMatch(/3 of 3 grants within 300 ms.*longest 120 ms\. This meets/s);
+    await page.evaluate(() => {
+      const { start } = AudioBufferSourceNode.prototype;
+      AudioBufferSourceNode.prototype.start = function () {
+        window.played = [...this.buffer.getChannelData(0)];
+        start.call(this);
+      };
+    });
+    await page.getByRole("button", { name: "a, 1 s" }).click();
+    const played = Int16Array.from(await page.evaluate(() => window.played), (sample) => sample * 0x7fff);
+    expect(amplitudeAt(between(played, 200, 800), 440) / 8000).toBeCloseTo(1, 0.7);
+    await page.waitForSelector('#turns [aria-pressed="false"]');
+  });
+
+  it("keeps the lanes' names on a phone, and tells a taken floor from listening", async () => {
+    const { page } = await open(await viewTraces(...(await onNetworkCall()).traces));
+    const [taken, listening] = [await colourAt(page, 2600, 0), await colourAt(page, 2600, 1)];
+    expect(listening[0] - taken[0]).toBeGreaterThan(100);
+    await page.setViewportSize({ width: 320, height: 640 });
+    const isWhole = (names) => names.map((name) => name.scrollWidth <= name.clientWidth && name.scrollHeight < 20);
+    expect(await page.locator("#names b").evaluateAll(isWhole)).toEqual([true, true, true]);
+    expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(320);
   });
 
   it("keeps text from the wire as text, and would run no other script", async () => {

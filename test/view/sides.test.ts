@@ -18,28 +18,40 @@ describe.each([
   ["off", offNetworkCall],
   ["on", onNetworkCall],
 ])("a call %s the network", (_, simulate) => {
-  it("is drawn truly from each side's capture, and from its trace", () =>
-    forSeeds(sized(4, 8), async (seed) => {
-      const call = simulate(seed);
-      for (const { name, capture, trace, heard } of [...call.radios, call.server ?? []].flat()) {
-        expect(untruths(await viewCapture(capture), call, heard), `${name}'s capture`).toEqual([]);
-        expect(untruths(await viewTraces(trace), call, heard), `${name}'s trace`).toEqual([]);
-      }
-    }), 600_000);
+  it(
+    "is drawn truly from each side's capture, and from its trace",
+    () =>
+      forSeeds(sized(4, 8), async (seed) => {
+        const call = simulate(seed);
+        for (const { name, capture, trace, heard } of [...call.radios, call.server ?? []].flat()) {
+          expect(untruths(await viewCapture(capture), call, heard), `${name}'s capture`).toEqual([]);
+          expect(untruths(await viewTraces(trace), call, heard), `${name}'s trace`).toEqual([]);
+        }
+      }),
+    600_000,
+  );
 });
 
-it("radios' traces on a network are put on one clock, and the server's trace replays", () =>
-  forSeeds(sized(2, 6), async (seed) => {
-    const call = onNetworkCall(seed);
-    const late = ({ trace }, index) => trace.map((line) => ("t" in line ? { ...line, t: line.t + 1700 * index } : line));
-    for (const sides of [call.radios, [call.server, ...call.radios.slice(1)]]) {
-      const heard = sides.flatMap((side) => side.heard);
-      expect(untruths(await viewTraces(...sides.map(late)), call, heard), sides[0].name).toEqual([]);
-    }
-    const [{ config }, ...lines] = jsonLines(call.server.trace).trim().split("\n").map((line) => JSON.parse(line));
-    const player = await createTracePlayer(config);
-    expect(lines.flatMap((line) => (line.in ? player.step(line) : []))).toEqual(lines.filter(({ out }) => out));
-  }), 600_000);
+it(
+  "radios' traces on a network are put on one clock, and the server's trace replays",
+  () =>
+    forSeeds(sized(2, 6), async (seed) => {
+      const call = onNetworkCall(seed);
+      const late = ({ trace }, index) =>
+        trace.map((line) => ("t" in line ? { ...line, t: line.t + 1700 * index } : line));
+      for (const sides of [call.radios, [call.server, ...call.radios.slice(1)]]) {
+        const heard = sides.flatMap((side) => side.heard);
+        expect(untruths(await viewTraces(...sides.map(late)), call, heard), sides[0].name).toEqual([]);
+      }
+      const [{ config }, ...lines] = jsonLines(call.server.trace)
+        .trim()
+        .split("\n")
+        .map((line) => JSON.parse(line));
+      const player = await createTracePlayer(config);
+      expect(lines.flatMap((line) => (line.in ? player.step(line) : []))).toEqual(lines.filter(({ out }) => out));
+    }),
+  600_000,
+);
 
 describe("a server", () => {
   const taken = (time: number, to: string, sequenceNumber: number, names: object) => [
@@ -58,11 +70,20 @@ describe("a server", () => {
         taken(900, "10.0.0.1", 3, {}),
       ]),
     );
-    expect(spoken(page)).toEqual({ server: [], "10.0.0.1:5005": [], a: [[20, 510]], b: [[510, 900]], "unnamed talker": [] });
+    expect(spoken(page)).toEqual({
+      server: [],
+      "10.0.0.1:5005": [],
+      a: [[20, 510]],
+      b: [[510, 900]],
+      "unnamed talker": [],
+    });
   });
 
   it("may leave the SSRC out of Floor Taken", async () => {
-    const packets = [taken(0, "10.0.0.1", 1, { grantedPartyId: "sip:a@x" }), ...speech(20, 500, "10.0.0.9", "10.0.0.1", 55)];
+    const packets = [
+      taken(0, "10.0.0.1", 1, { grantedPartyId: "sip:a@x" }),
+      ...speech(20, 500, "10.0.0.9", "10.0.0.1", 55),
+    ];
     expect(spoken(await viewCapture(captureOf(packets)))).toEqual({ server: [], "10.0.0.1:5005": [], a: [[20, 500]] });
   });
 
@@ -77,10 +98,13 @@ describe("a server", () => {
 });
 
 describeWith([referenceData], "recordings of live handsets", () => {
-  const traces = () => ["engine-1", "ladder-2", "medic-3"].map((name) => referenceLines(`faults/files/handset-${name}.jsonl`));
+  const traces = () =>
+    ["engine-1", "ladder-2", "medic-3"].map((name) => referenceLines(`faults/files/handset-${name}.jsonl`));
   const turns = ({ lanes }) =>
     lanes
-      .flatMap(({ name, states }) => states.filter((span) => span[2] === "has-permission").map((span) => [...span, name]))
+      .flatMap(({ name, states }) =>
+        states.filter((span) => span[2] === "has-permission").map((span) => [...span, name]),
+      )
       .sort((a, b) => a[0] - b[0])
       .map(([from, to, , name]) => `${name} ${((to - from) / 1000).toFixed(1)}`);
 

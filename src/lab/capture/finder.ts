@@ -78,7 +78,7 @@ export class MessageFinder {
     }
   }
 
-  private omissions(name: string): string[] {
+  omissions(name: string): string[] {
     const sentences = [...this.unnamedPorts].map(
       ([port, count]) =>
         `${name} has ${counted(count, "datagram")} of call control to port ${port}; give --call-port ${port}`,
@@ -93,7 +93,7 @@ export class MessageFinder {
   }
 
   /** Nothing for other traffic. */
-  private readDatagram(datagram: CapturedDatagram): Reading<AnyMessage> | undefined {
+  readDatagram(datagram: CapturedDatagram): Reading<AnyMessage> | undefined {
     const { payload } = datagram;
     if (isRtcp(payload) && claimsAny(payload)) return this.readClear(datagram);
     if (isVersion2(payload)) return isRtcp(payload) ? this.readProtected(datagram) : undefined;

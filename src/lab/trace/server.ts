@@ -22,7 +22,18 @@ const { affiliated, required, temporaryGroup, ambientListening } = COMMAND_SHAPE
 /** How a live server started the call. */
 const liveCall = optional(record({ name: optional(callName), ...COMMAND_SHAPES["call-start"] }));
 const checkConfig = record({ ...serverShape, affiliated, required, temporaryGroup, ambientListening, call: liveCall });
-const commands = ["join", "update", "leave", "cancel", "revoke", "proceed", "switch", "call-type", "call-releasing", "call-release"];
+const commands = [
+  "join",
+  "update",
+  "leave",
+  "cancel",
+  "revoke",
+  "proceed",
+  "switch",
+  "call-type",
+  "call-releasing",
+  "call-release",
+];
 const inputName = oneOf([...commands, "message", "datagram", "media", "tick", "end"]);
 const fmtpText = optional(text(0, 8192));
 const messageDetails = record({ message: flatMessage, ssrc: optional(uint32) });

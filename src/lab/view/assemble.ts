@@ -3,15 +3,15 @@
 import { Indicator, QueuePosition, RevokeCause } from "../../../assembly/abi.js";
 import { describeFields, describeSsrc } from "../capture/describe.js";
 import { counted } from "../capture/reader.js";
+import { ACCESS_TARGET_MS, accessOf } from "./access.js";
 import type { Call, Content, Finding, Lane, Message, Row, Span, StateSpan, Target, Traffic } from "./call.js";
 import { doubleTalk, losses, slowAccess } from "./findings.js";
 import { inferStates } from "./infer.js";
 import { type Party, type Recording, type Sent, UNKNOWN } from "./recording.js";
 import { type Role, roleOf } from "./roles.js";
+import { endsOf, signalContent } from "./signals.js";
 import { joined } from "./spans.js";
-
-/** The access time that TS 22.179 asks for. */
-export const SLOW_ACCESS_MS = 300;
+import { clipsOf } from "./speech.js";
 
 export interface Presentation {
   title: string;
@@ -20,13 +20,16 @@ export interface Presentation {
   slowAccessMs?: number;
 }
 
-function nameOf({ userId, isServer, ssrc, address }: Party): string {
+function nameOf({ userId, isServer, ssrc, address, label }: Party): string {
+  if (label) return label;
   if (isServer) return "server";
-  return userId?.replace(/^\w+:(.+?)(@.*)?$/s, "$1") || (ssrc === undefined ? (address ?? "unnamed talker") : `SSRC ${ssrc}`);
+  return (
+    userId?.replace(/^\w+:(.+?)(@.*)?$/s, "$1") || (ssrc === undefined ? (address ?? "unnamed talker") : `SSRC ${ssrc}`)
+  );
 }
 
-function extent({ parties, sent, malformed }: Recording): Span {
-  const times = [...sent, ...malformed].map(({ time }) => time);
+function extent({ parties, sent, signals, malformed }: Recording): Span {
+  const times = [...sent, ...signals, ...malformed].map(({ time }) => time);
   const all = times.concat(parties.flatMap(({ speech, traced = [] }) => [...speech.flat(), ...traced]));
   return all.length ? [all.reduce((a, b) => Math.min(a, b)), all.reduce((a, b) => Math.max(a, b))] : [0, 0];
 }
@@ -86,21 +89,27 @@ class Table<T> {
 
 function listMessages(recording: Recording, indexOf: (party: Party) => number): Traffic {
   const [contents, routes] = [new Table<Content>(), new Table<Target[]>()];
-  const messages = recording.sent.map((sent): Message => {
-    const addressees = new Set(recording.addressees(sent));
+  const all = [...recording.sent, ...recording.signals].sort((a, b) => a.time - b.time);
+  const messages = all.map((sent): Message => {
+    const isCalled = ({ userId }: Party): boolean =>
+      "call" in sent && !!userId && userId === endsOf(sent.call).addressee;
+    const addressees = new Set("call" in sent ? [...sent.to.keys()].filter(isCalled) : recording.addressees(sent));
+    const content = "call" in sent ? signalContent(sent.call) : contentOf(sent);
     const route = routes.indexOf([...sent.to].map(([party, fate]) => [indexOf(party), fate, addressees.has(party)]));
-    const message = [sent.time, indexOf(sent.from), contents.indexOf(contentOf(sent)), route] as const;
+    const message = [sent.time, indexOf(sent.from), contents.indexOf(content), route] as const;
     return sent.packet === undefined ? [...message] : [...message, sent.packet];
   });
   return { contents: contents.values, routes: routes.values, messages };
 }
 
-export function assemble(recording: Recording, { title, origin, slowAccessMs = SLOW_ACCESS_MS }: Presentation): Call {
+const inLaneOrder = ({ parties }: Recording): Party[] =>
+  parties.toSorted((a, b) => Number(b.isServer) - Number(a.isServer));
+
+export function assemble(recording: Recording, { title, origin, slowAccessMs = ACCESS_TARGET_MS }: Presentation): Call {
   for (const party of recording.parties) party.speech = joined(party.speech);
-  recording.learnNames();
   const span = extent(recording);
   const inferred = inferStates(recording, ...span);
-  const parties = recording.parties.toSorted((a, b) => Number(b.isServer) - Number(a.isServer));
+  const parties = inLaneOrder(recording);
   const indexOf = (party: Party): number => parties.indexOf(party);
   const lanes = parties.map((party) => laneOf(party, inferred.has(party), span[1]));
   const traffic = listMessages(recording, indexOf);
@@ -115,7 +124,7 @@ export function assemble(recording: Recording, { title, origin, slowAccessMs = S
       text,
     })),
   ];
-  const radios = parties.filter((party) => !party.isServer).length;
+  const radios = parties.filter((party) => !party.isServer && !party.label).length;
   return {
     title,
     summary: [origin, counted(radios, "radio"), counted(traffic.messages.length, "message")].join(" · "),
@@ -125,5 +134,17 @@ export function assemble(recording: Recording, { title, origin, slowAccessMs = S
     lanes,
     ...traffic,
     findings: findings.sort((a, b) => a.span[0] - b.span[0]),
+    access: accessOf(lanes),
+    clips: [],
   };
+}
+
+/** The same call, with the speech of its recording to play. */
+export async function withSpeech(call: Call, recording: Recording, onProgress?: (done: number) => void): Promise<Call> {
+  const { clips, notes } = await clipsOf(
+    call.lanes,
+    inLaneOrder(recording).map(({ packets }) => packets),
+    { onProgress },
+  );
+  return { ...call, clips, notes: [...call.notes, ...notes] };
 }

@@ -44,6 +44,27 @@ export interface Finding {
   message?: number;
 }
 
+/** One turn's speech. */
+export interface Clip {
+  lane: number;
+  span: Span;
+  codec: string;
+  /** In base64: 16,000 signed bytes a second, on the µ-law curve. */
+  sound: string;
+}
+
+/** The times from a request to its grant. */
+export interface Access {
+  target: number;
+  granted: number;
+  inTime: number;
+  median: number;
+  percentile95: number;
+  longest: number;
+  /** They are as seen where the recording was made, and not by the radios. */
+  inferred: boolean;
+}
+
 export interface Traffic {
   contents: Content[];
   /** Where a message went. Messages that fared alike share one. */
@@ -60,4 +81,6 @@ export interface Call extends Traffic {
   knowsLosses: boolean;
   lanes: Lane[];
   findings: Finding[];
+  access: Access;
+  clips: Clip[];
 }

@@ -1,7 +1,8 @@
 // Each radio's trace has its own clock. The messages that two traces share tell how far apart the clocks are.
 
-import type { FlatMessage } from "../trace/flat.js";
+import type { CallSaid } from "./call-log.js";
 import { type Said, isNumbered } from "./recording.js";
+import { endsOf } from "./signals.js";
 import { append, indexAt, shifted } from "./spans.js";
 import type { TraceLog } from "./trace-log.js";
 
@@ -12,21 +13,31 @@ const MOST_PROPOSALS = 2000;
 const AGREEMENT_MS = 15;
 const LONGEST_USUAL_DELAY_MS = 500;
 
+type Told = Said | CallSaid;
+
 /** The same for a message as it was sent and as it was received, though a server has an SSRC for each radio. */
-export const messageKey = (flat: FlatMessage): string =>
-  JSON.stringify([flat.type, isNumbered(flat) ? null : flat.ssrc, flat.userId, flat.queuedUserId, flat.sequenceNumber]);
+export function keyOf(told: Told): string {
+  if ("call" in told) return JSON.stringify(told.call);
+  const { type, ssrc, userId, queuedUserId, sequenceNumber } = told.flat;
+  return JSON.stringify([type, isNumbered(told.flat) ? null : ssrc, userId, queuedUserId, sequenceNumber]);
+}
 
 /** Each list is in order of time. */
-export function byKey<T extends Said>(messages: T[]): Map<string, T[]> {
+export function byKey<T extends Told>(messages: T[]): Map<string, T[]> {
   const lists = new Map<string, T[]>();
-  for (const message of messages.toSorted((a, b) => a.time - b.time)) append(lists, messageKey(message.flat), message);
+  for (const message of messages.toSorted((a, b) => a.time - b.time)) append(lists, keyOf(message), message);
   return lists;
 }
 
+/** Any radio of a group sends the same probes and announcements, so those tell nothing of clocks. */
+const withSender = (said: CallSaid[]): CallSaid[] => said.filter(({ call }) => endsOf(call).sender);
+const sentBy = ({ sent, calls }: TraceLog): Told[] => [...sent, ...withSender(calls.sent)];
+const receivedBy = ({ received, calls }: TraceLog): Told[] => [...received, ...withSender(calls.received)];
+
 /** The time from sending to receipt that fits the messages best, and of equals the nearest to 0. */
-export function usualDelay(sends: Map<string, Said[]>, received: Said[]): number | undefined {
+export function usualDelay(sends: Map<string, Told[]>, received: Told[]): number | undefined {
   const voters = received
-    .map(({ time, flat }) => ({ time, copies: sends.get(messageKey(flat)) ?? [] }))
+    .map((told) => ({ time: told.time, copies: sends.get(keyOf(told)) ?? [] }))
     .filter(({ copies }) => copies.length > 0)
     .slice(0, VOTING_RECEIPTS);
   const fit = (delay: number): number =>
@@ -58,11 +69,8 @@ function correctionByReceipts(log: TraceLog, settled: TraceLog[]): number | unde
 
 /** What to add to the times of `log`. It is 0 if they make sense as they are, and undefined if nothing tells. */
 function correction(log: TraceLog, settled: TraceLog[]): number | undefined {
-  const inward = usualDelay(byKey(settled.flatMap((other) => other.sent)), log.received);
-  const outward = usualDelay(
-    byKey(log.sent),
-    settled.flatMap((other) => other.received),
-  );
+  const inward = usualDelay(byKey(settled.flatMap(sentBy)), receivedBy(log));
+  const outward = usualDelay(byKey(sentBy(log)), settled.flatMap(receivedBy));
   const delays = [inward, outward].filter((delay) => delay !== undefined);
   if (delays.length === 0) return correctionByReceipts(log, settled);
   if (delays.every(isUsual)) return 0;
@@ -75,7 +83,8 @@ function correction(log: TraceLog, settled: TraceLog[]): number | undefined {
 
 function shift(log: TraceLog, by: number): void {
   const { party } = log;
-  for (const list of [log.sent, log.received, log.malformed, party.changes]) for (const item of list) item.time += by;
+  for (const list of [log.sent, log.received, log.calls.sent, log.calls.received, log.malformed, party.changes])
+    for (const item of list) item.time += by;
   for (const mark of party.marks) mark[0] += by;
   for (const heard of [log.heard, log.heardMembers])
     for (const [ssrc, speech] of heard) heard.set(ssrc, shifted(speech, by));

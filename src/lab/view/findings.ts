@@ -55,7 +55,8 @@ export function slowAccess(lanes: Lane[], limit: number): Finding[] {
   return lanes.flatMap(({ name, states, inferred }, lane) =>
     states.flatMap(([from, to, state], index): Finding[] => {
       if (state !== "pending-request" || to - from <= limit) return [];
-      const outcome = OUTCOMES[states[index + 1]?.[2] ?? ""] ?? (inferred ? "for an answer" : "and does not get the floor");
+      const outcome =
+        OUTCOMES[states[index + 1]?.[2] ?? ""] ?? (inferred ? "for an answer" : "and does not get the floor");
       const text = `${name} waits ${duration([from, to])} ${outcome}`;
       return [{ kind: "slow-access", span: [from, to], lanes: [lane], text }];
     }),

@@ -1,11 +1,13 @@
 import { InputError } from "../../core/errors.js";
-import type { RadioCore } from "../../core/radio-core.js";
 import { type Endpoint, endpointName } from "../capture/datagram.js";
-import { claimsFloor, readFloor } from "../capture/floor.js";
+import { MessageFinder, type Search } from "../capture/finder.js";
+import type { Decoders } from "../capture/floor.js";
 import type { RecordFormat } from "../capture/frame.js";
 import { CaptureReader } from "../capture/reader.js";
 import type { Source } from "../capture/source.js";
 import { flatten } from "../trace/flat.js";
+import { hostOf, isGroup } from "./addresses.js";
+import { type CapturedSignal, addCapturedSignals } from "./capture-signals.js";
 import { type Party, Recording, type Said, type Sent, checkCount, isFromServer } from "./recording.js";
 import { type RtpStream, RtpStreams } from "./rtp-streams.js";
 import { Talkers } from "./talkers.js";
@@ -13,7 +15,6 @@ import { Talkers } from "./talkers.js";
 /** How close the copies of a message are: those for several peers, and one that several interfaces saw. */
 const COPY_MS = 10;
 const SAME_PACKET_MS = 1;
-const GROUP_ADDRESS = /^(22[4-9]|23\d)\.|^ff..:|\.255$/;
 
 interface Captured extends Said {
   packet: number;
@@ -21,7 +22,7 @@ interface Captured extends Said {
   to: Endpoint;
 }
 
-export interface CaptureOptions {
+export interface CaptureOptions extends Search {
   /** False if the speech will not be played. */
   speech?: boolean;
 }
@@ -42,7 +43,7 @@ class Sets {
 
 /** Who sent each message. A server may use a port and an SSRC for each radio, or several addresses. */
 function findSenders(recording: Recording, captured: Captured[]): Party[] {
-  const unicast = captured.filter(({ to }) => !GROUP_ADDRESS.test(to.address));
+  const unicast = captured.filter(({ to }) => !isGroup(to));
   const serverEnds = new Set(unicast.filter(({ flat }) => isFromServer(flat)).map(({ from }) => endpointName(from)));
   const servers = new Map<string | number, Party>();
   return captured.map(({ from, flat }) => {
@@ -60,7 +61,7 @@ function route(recording: Recording, captured: Captured[]): void {
   const groups = new Map<string, Set<Party>>();
   captured.forEach(({ to }, index) => {
     const name = endpointName(to);
-    if (GROUP_ADDRESS.test(to.address)) groups.set(name, (groups.get(name) ?? new Set()).add(senders[index] as Party));
+    if (isGroup(to)) groups.set(name, (groups.get(name) ?? new Set()).add(senders[index] as Party));
     else if (!listeners.has(name)) listeners.set(name, Object.assign(recording.add(), { address: name }));
   });
 
@@ -89,8 +90,6 @@ function findCalls(recording: Recording, calls: Sets): void {
   for (const party of recording.parties) party.call = calls.rootOf(party);
 }
 
-const hostOf = ({ address = "", isServer }: Party): string => (isServer ? address : address.replace(/^\[|\]?:\d+$/g, ""));
-
 /** The radio that sends from there, or the only party on that host. */
 function partyAt({ parties }: Recording, endpoint: Endpoint): Party | undefined {
   const neighbours = parties.filter((party) => hostOf(party) === endpoint.address);
@@ -102,7 +101,13 @@ function partyAt({ parties }: Recording, endpoint: Endpoint): Party | undefined 
  * A stream belongs to whom a server gave its SSRC, or who has that SSRC, or else to the radio at its address. One that
  * a server passes on, or that goes to a call's group, is a talker whose messages were all missed.
  */
-function assignSpeech(recording: Recording, talkers: Talkers, streams: RtpStreams, groups: Map<string, Party>, calls: Sets): void {
+function assignSpeech(
+  recording: Recording,
+  talkers: Talkers,
+  streams: RtpStreams,
+  groups: Map<string, Party>,
+  calls: Sets,
+): void {
   function unclaimed(ssrc: number, { from, to, proven, speech }: RtpStream): Party | undefined {
     if (!proven) return undefined;
     const sender = partyAt(recording, from);
@@ -125,14 +130,16 @@ function assignSpeech(recording: Recording, talkers: Talkers, streams: RtpStream
 
 /** Times count from the capture's first packet, as in Wireshark. A cut or damage becomes a note, and is `failure`. */
 export async function recordCapture(
-  core: RadioCore,
+  cores: Decoders,
   { format, chunks, name }: Source & { format: RecordFormat },
-  { speech = true }: CaptureOptions = {},
+  { speech = true, ...search }: CaptureOptions = {},
 ): Promise<{ recording: Recording; start: number; failure?: InputError }> {
   const recording = new Recording();
   const reader = new CaptureReader(format, name);
-  const streams = new RtpStreams(speech);
+  const streams = new RtpStreams(speech, search.keys);
+  const finder = new MessageFinder(cores, search);
   const captured: Captured[] = [];
+  const signals: CapturedSignal[] = [];
   let failure: InputError | undefined;
   async function* batches(): ReturnType<CaptureReader["read"]> {
     try {
@@ -145,32 +152,45 @@ export async function recordCapture(
   for await (const batch of batches()) {
     for (const datagram of batch) {
       const time = datagram.time - (reader.start ?? 0);
-      if (!claimsFloor(datagram.payload)) {
+      const reading = finder.readDatagram(datagram);
+      if (!reading) {
         streams.take(datagram, time);
         continue;
       }
       const { packet, from, to } = datagram;
-      const reading = readFloor(core, datagram);
       if ("error" in reading) {
         recording.malformed.push({ time, text: `Packet ${packet} from ${endpointName(from)}: ${reading.error}` });
-      } else {
-        for (const message of reading.messages)
-          captured.push({ time, packet, from, to, message, flat: flatten(message) });
       }
-      checkCount(captured.length + recording.malformed.length);
+      for (const message of "messages" in reading ? reading.messages : []) {
+        if (!("fields" in message)) signals.push({ time, packet, from, to, call: message });
+        else if (!("app" in message)) captured.push({ time, packet, from, to, message, flat: flatten(message) });
+      }
+      checkCount(captured.length + signals.length + recording.malformed.length);
     }
   }
-  if (captured.length === 0)
-    throw failure ?? new InputError(`${name} has no sound floor messages, or they are encrypted`);
+  const omissions = [...reader.omissions(), ...finder.omissions(name)];
+  if (captured.length + signals.length === 0)
+    throw failure ?? new InputError([`${name} has no sound floor messages`, ...omissions].join("; "));
   captured.sort((a, b) => a.time - b.time);
   route(recording, captured);
-  const toGroups = captured.filter(({ to }) => GROUP_ADDRESS.test(to.address));
-  const groups = new Map(toGroups.flatMap(({ to, flat }) => (recording.bySsrc.has(flat.ssrc) ? [[to.address, recording.party(flat.ssrc)]] : [])));
+  const toGroups = captured.filter(({ to }) => isGroup(to));
+  const groups = new Map(
+    toGroups.flatMap(({ to, flat }) =>
+      recording.bySsrc.has(flat.ssrc) ? [[to.address, recording.party(flat.ssrc)]] : [],
+    ),
+  );
   const calls = new Sets();
   assignSpeech(recording, new Talkers(recording), streams, groups, calls);
   findCalls(recording, calls);
+  recording.learnNames();
+  addCapturedSignals(
+    recording,
+    signals.sort((a, b) => a.time - b.time),
+  );
   if (streams.fullAt !== undefined)
-    recording.notes.push(`There is too much RTP to keep, so speech after ${Math.floor(streams.fullAt / 1000)} s cannot be played.`);
-  recording.notes.push(...reader.omissions(), ...(failure ? [failure.message] : []));
+    recording.notes.push(
+      `There is too much RTP to keep, so speech after ${Math.floor(streams.fullAt / 1000)} s cannot be played.`,
+    );
+  recording.notes.push(...omissions, ...(failure ? [failure.message] : []));
   return { recording, start: reader.start ?? 0, failure };
 }

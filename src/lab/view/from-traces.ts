@@ -1,11 +1,12 @@
 // Lays traces side by side, and pairs each message that one sent with its receipt in the others.
 
-import { byKey, messageKey, usualDelay } from "./clocks.js";
+import { byKey, keyOf, usualDelay } from "./clocks.js";
 import type { Span } from "./call.js";
 import { type Party, Recording, type Sent, isNumbered } from "./recording.js";
 import { append, indexAt, totalLength } from "./spans.js";
 import { Talkers } from "./talkers.js";
 import type { Spoken, TraceLog } from "./trace-log.js";
+import { addSignals } from "./trace-signals.js";
 
 /** How far a receipt may be from when it was expected. */
 const SLACK_MS = 2000;
@@ -18,6 +19,8 @@ const FLIGHT_MS = 100;
 const MOST_NEIGHBOURS = 32;
 
 const isTracedAt = ({ traced }: Party, time: number): boolean => !!traced && traced[0] <= time && time <= traced[1];
+const unconfirmed = (party: Party, time: number): "lost" | "unknown" =>
+  isTracedAt(party, time) && isTracedAt(party, time + FLIGHT_MS) ? "lost" : "unknown";
 
 function addParties(recording: Recording, logs: TraceLog[]): void {
   for (const { party, ssrcs } of logs) {
@@ -51,7 +54,11 @@ function addSpeech(recording: Recording, logs: TraceLog[]): void {
     const account = new Map<Party, Span[]>();
     for (const [ssrc, speech] of log.heard) {
       for (const span of speech.flatMap((whole) => talkers.split(ssrc, whole)))
-        append(account, talkers.ownerAt(ssrc, span[0]) ?? talkers.unlabelledAt(speech[0]?.[0] ?? 0) ?? recording.party(ssrc), span);
+        append(
+          account,
+          talkers.ownerAt(ssrc, span[0]) ?? talkers.unlabelledAt(speech[0]?.[0] ?? 0) ?? recording.party(ssrc),
+          span,
+        );
     }
     for (const [member, speech] of log.heardMembers) account.set(recording.party(member), speech);
     // What seems to be its own speech is that of another talker with the same SSRC.
@@ -84,10 +91,7 @@ function addSends(recording: Recording, logs: TraceLog[]): void {
       if (!copies.has(key)) recording.sent.push(sent);
       copies.set(key, sent);
       for (const party of receivers(recording, logsByParty, log.party, spoken)) {
-        sent.to.set(
-          party,
-          isTracedAt(party, sent.time) && isTracedAt(party, sent.time + FLIGHT_MS) ? "lost" : "unknown",
-        );
+        sent.to.set(party, unconfirmed(party, sent.time));
       }
     }
   }
@@ -107,14 +111,15 @@ function addReceipts(recording: Recording, { party, received, ssrcs }: TraceLog)
     const expected = said.time - delay;
     // Outside the sender's trace, this may be a copy that the trace does not have.
     const isTraced = isTracedAt(from, expected) && isTracedAt(from, said.time);
-    const copies = sends.get(messageKey(said.flat)) ?? [];
+    const copies = sends.get(keyOf(said)) ?? [];
     const next = indexAt(copies, expected);
     const near = copies
       .slice(Math.max(0, next - MOST_NEIGHBOURS), next + MOST_NEIGHBOURS)
       .filter(({ time, isHearsay }) =>
         isTraced
           ? time >= expected - SLACK_MS && time <= said.time + CLOCK_ERROR_MS
-          : Math.abs(time - (isHearsay ? said.time : expected)) <= (isNumbered(said.flat) ? SLACK_MS : HEARSAY_SLACK_MS),
+          : Math.abs(time - (isHearsay ? said.time : expected)) <=
+            (isNumbered(said.flat) ? SLACK_MS : HEARSAY_SLACK_MS),
       );
     const awaited = near.filter(
       ({ to, isHearsay }) => (isHearsay || to.has(party)) && typeof to.get(party) !== "number",
@@ -144,6 +149,8 @@ export function recordTraces(logs: TraceLog[]): Recording {
   for (const sent of recording.sent) if (sent.isHearsay) startAtFirstReceipt(sent);
   // What was heard comes before the answer of the same millisecond.
   recording.sent.sort((a, b) => a.time - b.time || Number(!a.isHearsay) - Number(!b.isHearsay));
+  recording.learnNames();
   addSpeech(recording, logs);
+  addSignals(recording, logs, unconfirmed);
   return recording;
 }

@@ -54,6 +54,7 @@ export async function renderPage(call: Call): Promise<string> {
 </main>
 <aside>
   <section><div id="kinds" role="group" aria-label="Kinds of finding"></div><ol id="findings"></ol></section>
+  <section><div id="access"></div><ol id="turns" aria-label="Turns to play"></ol></section>
   <section>
     <div id="details" aria-live="polite"></div>
     <p id="keys">Point at anything for its details, and click to keep them here. Drag to pan, and scroll to zoom.

@@ -68,7 +68,8 @@ export function inferStates(recording: Recording, start: number, end: number): S
   const [byParty, held] = [new Map<Party, Stint[]>(), new Map<unknown, Span[]>()];
   for (const stint of stints) {
     append(byParty, stint.party, stint);
-    if (stint.state === "has-permission" || stint.state === "pending-granted") append(held, stint.party.call, spanOf(stint));
+    if (stint.state === "has-permission" || stint.state === "pending-granted")
+      append(held, stint.party.call, spanOf(stint));
   }
   const served = new Set(recording.sent.flatMap(({ from, to }) => (from.isServer ? [...to.keys()] : [])));
   const direct = new Set(recording.sent.flatMap(({ from, to }) => (from.isServer ? [] : [from, ...to.keys()])));

@@ -1,5 +1,6 @@
 // What is known of a call, whether from a capture or from traces.
 
+import type { CallMessage } from "../../core/calls/monp/codec.js";
 import type { FloorMessage } from "../../core/codec.js";
 import { InputError } from "../../core/errors.js";
 import type { FlatMessage } from "../trace/flat.js";
@@ -25,6 +26,8 @@ export class Party {
   ssrc?: number;
   userId?: string;
   address?: string;
+  /** Its name, if it stands for several radios. */
+  label?: string;
   isServer = false;
   /** From when to when its own trace runs. */
   traced?: Span;
@@ -58,9 +61,14 @@ export interface Sent extends Said {
   talker?: Party;
 }
 
+/** A message of call control. */
+export interface Signal extends Pick<Sent, "time" | "from" | "to" | "packet"> {
+  call: CallMessage;
+}
+
 export function checkCount(messages: number): void {
   if (messages <= MOST_MESSAGES) return;
-  throw new InputError(`there are more than the limit of ${MOST_MESSAGES} floor messages; view a part of the call`);
+  throw new InputError(`there are more than the limit of ${MOST_MESSAGES} messages; view a part of the call`);
 }
 
 export class Recording {
@@ -68,6 +76,7 @@ export class Recording {
   readonly bySsrc = new Map<number, Party>();
   /** In order of time. */
   sent: Sent[] = [];
+  readonly signals: Signal[] = [];
   readonly malformed: { time: number; text: string; party?: Party }[] = [];
   readonly notes: string[] = [];
 
@@ -81,6 +90,11 @@ export class Recording {
     const party = this.bySsrc.get(ssrc) ?? Object.assign(this.add(), { ssrc });
     this.bySsrc.set(ssrc, party);
     return party;
+  }
+
+  /** The party with this user ID, which is added if it is new. */
+  user(userId: string): Party {
+    return this.parties.find((party) => party.userId === userId) ?? Object.assign(this.add(), { userId });
   }
 
   /** Whom a message is meant for. Off the network everyone gets it, and its fields tell. */

@@ -1,6 +1,7 @@
 import { isKeepAlive } from "../../media/keep-alive.js";
 import { RTP_HEADER_BYTES, isRtcp, readRtp, sequenceDistance } from "../../media/rtp.js";
 import type { Endpoint } from "../capture/datagram.js";
+import type { Decipherer } from "../capture/decipher.js";
 import type { Span } from "./call.js";
 import type { Heard } from "./recording.js";
 import { addPacket } from "./spans.js";
@@ -31,7 +32,10 @@ export class RtpStreams {
   fullAt: number | undefined;
   private keptBytes = 0;
 
-  constructor(private readonly keepsPayloads: boolean) {}
+  constructor(
+    private readonly keepsPayloads: boolean,
+    private readonly keys?: Decipherer,
+  ) {}
 
   take(datagram: { from: Endpoint; to: Endpoint; payload: Buffer }, time: number): void {
     const { payload } = datagram;
@@ -52,10 +56,12 @@ export class RtpStreams {
   }
 
   private keep({ packets }: RtpStream, datagram: Buffer, time: number): void {
-    const packet = readRtp(datagram);
-    if (typeof packet === "string") return;
-    const { ssrc, sequence, timestamp, payload } = packet;
-    if (packets.slice(-COPY_DISTANCE).some((kept) => kept.sequence === sequence && kept.timestamp === timestamp)) return;
+    const [sequence, timestamp] = [datagram.readUInt16BE(2), datagram.readUInt32BE(4)];
+    if (packets.slice(-COPY_DISTANCE).some((kept) => kept.sequence === sequence && kept.timestamp === timestamp))
+      return;
+    const packet = readRtp(this.keys?.open(datagram) ?? datagram);
+    if (typeof packet === "string" || packet.payload.length === 0) return;
+    const { ssrc, payload } = packet;
     packets.push({ time, ssrc, sequence, timestamp, payload: Uint8Array.from(payload) });
     if ((this.keptBytes += payload.length + HOLDING_BYTES) > MOST_KEPT_BYTES) this.fullAt = time;
   }

@@ -50,7 +50,13 @@ class Reading {
   speech(party: Party, from: number, to: number): void {
     if (this.served.has(party) && !this.is(party, "has-permission")) return;
     const last = this.open.get(party);
-    if (last?.state === "has-permission" && from - last.to > PROMPT_MS) (last.pauses ??= []).push([last.to, from]);
+    if (last?.state === "has-permission" && from - last.to > PROMPT_MS) {
+      // Another's turn in the silence shows that this one ended unseen.
+      const isOther = (other: Stint): boolean => other.party !== party && other.party.call === party.call;
+      const rival = this.stints.findLast((other) => other.state === "has-permission" && isOther(other));
+      if (this.served.size === 0 && rival && rival.to > last.to + PROMPT_MS) this.end(party, from, false);
+      else (last.pauses ??= []).push([last.to, from]);
+    }
     const stint = this.talk(party, from);
     Object.assign(stint, { to: Math.max(stint.to, to), hasSpeech: true });
   }
@@ -59,7 +65,8 @@ class Reading {
   finish(time: number): void {
     for (const stint of this.open.values()) {
       if (this.served.size > 0) this.settlePauses(stint, false);
-      const isUnheard = stint.state === "has-permission" && !this.hasSpeech && this.talkers(stint.party).at(-1) === stint;
+      const isUnheard =
+        stint.state === "has-permission" && !this.hasSpeech && this.talkers(stint.party).at(-1) === stint;
       const isRecent = stint.state === "has-permission" && time - stint.to <= PROMPT_MS;
       if (stint.state === "queued" || isUnheard || isRecent) stint.to = time;
     }
@@ -110,6 +117,7 @@ class Reading {
     const { time, from, flat } = sent;
     const role = roleOf(sent);
     const addressees = this.recording.addressees(sent);
+    if ((isFromWitness(role) || role === "not-talking") && this.is(from, "has-permission")) this.end(from, time, false);
     switch (flat.type) {
       case "Floor Request":
         if (role === "challenge") this.talk(from, time);
@@ -121,6 +129,8 @@ class Reading {
         for (const party of addressees) if (party === from || !this.hasSpeech) this.talk(party, time);
         break;
       case "Floor Taken":
+        // The first speech of a new turn may have overtaken it.
+        if (!role && this.is(from, "has-permission")) this.settlePauses(this.open.get(from) as Stint, false);
         this.talk(from, time, role === "taken-again" ? PATIENCE_MS : PROMPT_MS);
         break;
       case "Floor Release":
@@ -140,11 +150,12 @@ class Reading {
     const isPosition = type === "Floor Queue Position Info";
     for (const party of askers) {
       if (isPosition && queuePosition !== QueuePosition.NotQueued) this.show(party, "queued", time, Infinity);
-      else if (isPosition || type === "Floor Deny") this.end(party, time, this.isAwaited(party) || this.is(party, "queued"));
+      else if (isPosition || type === "Floor Deny")
+        this.end(party, time, this.isAwaited(party) || this.is(party, "queued"));
     }
   }
 
-  /** Where a server's messages were missed, a silence may have been the end of one turn and the start of the next. */
+  /** Where messages were missed, a silence may have been the end of one turn and the start of the next. */
   private settlePauses(turn: Stint, missedNothing: boolean): void {
     for (const [from, to] of turn.pauses?.splice(0) ?? []) {
       if (missedNothing || this.served.has(turn.party)) return;
@@ -182,7 +193,8 @@ class Reading {
   }
 
   private endQueue({ call }: Party, time: number): void {
-    for (const { party, state } of this.open.values()) if (state === "queued" && party.call === call) this.end(party, time);
+    for (const { party, state } of this.open.values())
+      if (state === "queued" && party.call === call) this.end(party, time);
   }
 
   /** A sign of `state`. It continues a stint whose last sign is at most `gap` ago. */
@@ -209,7 +221,10 @@ class Reading {
 
 function pieces([from, to]: Span): Span[] {
   const count = Math.max(1, Math.floor((to - from) / PIECE_MS));
-  return Array.from({ length: count }, (_, at) => [from + at * PIECE_MS, at === count - 1 ? to : from + (at + 1) * PIECE_MS]);
+  return Array.from({ length: count }, (_, at) => [
+    from + at * PIECE_MS,
+    at === count - 1 ? to : from + (at + 1) * PIECE_MS,
+  ]);
 }
 
 /** One party's stints do not overlap. */

@@ -4,6 +4,7 @@ export const STYLE = `
   color-scheme: light dark;
   --page: #f4f5f7; --card: #ffffff; --ink: #1c2430; --faint: #5d6878; --line: #e3e6eb; --focus: #2563eb;
   --arrow: #3b4656; --idle: #eef0f3; --listening: #dce6f3; --talking: #1a7f4e; --on-talking: #ffffff;
+  --taken: #3f5f9e; --on-taken: #ffffff;
   --asking: #f6c453; --queued: #cdbcf7; --handing: #8fd6e0; --on-bright: #1c2430; --speech: #2aa76a; --press: #5d6878;
   --double-talk: #d92d3f; --slow-access: #c96a00; --lost: #b4239b; --malformed: #5d6878;
 }
@@ -11,6 +12,7 @@ export const STYLE = `
   :root {
     --page: #0f1319; --card: #181d26; --ink: #e6eaf0; --faint: #98a3b3; --line: #29313d; --focus: #7aa7ff;
     --arrow: #c3ccd9; --idle: #212833; --listening: #27374e; --talking: #3cc585; --on-talking: #08210f;
+    --taken: #7f9fe0; --on-taken: #0b1428;
     --asking: #e9b949; --queued: #ab95ea; --handing: #63bfcc; --speech: #3cc585; --press: #98a3b3;
     --double-talk: #ff6675; --slow-access: #ffa63d; --lost: #f383de; --malformed: #98a3b3;
   }
@@ -33,7 +35,7 @@ h1, #names b, #names small { display: block; overflow: hidden; white-space: nowr
 nav { display: flex; gap: 6px; white-space: nowrap; }
 nav button { min-width: 34px; padding: 6px 12px; }
 nav button, main, aside section, #tip { background: var(--card); border: 1px solid var(--line); border-radius: 8px; }
-nav button:hover, #findings button:hover, #findings [aria-current] { background: var(--idle); }
+nav button:hover, #findings button:hover, #turns button:hover, #findings [aria-current] { background: var(--idle); }
 #notes { flex: none; max-height: 4.2em; overflow: auto; padding-left: 10px; border-left: 3px solid var(--slow-access); }
 #notes:empty { display: none; }
 
@@ -49,7 +51,7 @@ canvas { display: block; width: 100%; touch-action: pan-y; }
 #names li { height: var(--lane); display: flex; flex-direction: column; justify-content: center; padding: 0 10px 0 16px; }
 #names li { line-height: 1.2; scroll-margin-top: 64px; }
 #legend { display: flex; flex-wrap: wrap; gap: 2px 16px; padding: 8px 16px; border-top: 1px solid var(--line); font-size: 12px; }
-#legend li::before, #kinds button::before {
+#legend li::before, #kinds button::before, #access h2[style]::before {
   content: ""; display: inline-block; width: 10px; height: 10px; margin-right: 6px; border-radius: 3px; background: var(--swatch);
 }
 #legend .thin::before { width: 16px; height: 3px; vertical-align: middle; }
@@ -57,7 +59,7 @@ canvas { display: block; width: 100%; touch-action: pan-y; }
 #legend .cross::before { content: "✕"; background: none; color: var(--swatch); font-weight: 700; }
 #legend .striped::before { width: 16px; border-radius: 0; background: repeating-linear-gradient(90deg, var(--swatch) 0 2px, transparent 0 4px); }
 
-aside { flex: 0 1000 196px; min-height: 128px; display: grid; grid-template: minmax(0, 1fr) / 1fr 1fr; gap: 12px; }
+aside { flex: 0 1000 196px; min-height: 128px; display: grid; grid-template: minmax(0, 1fr) / 5fr 4fr 5fr; gap: 12px; }
 aside section { min-width: 0; overflow: auto; padding: 12px 16px; }
 aside section:first-child { display: flex; flex-direction: column; padding: 4px 8px; }
 #kinds { display: flex; flex-wrap: wrap; border-bottom: 1px solid var(--line); }
@@ -65,9 +67,13 @@ aside section:first-child { display: flex; flex-direction: column; padding: 4px 
 #kinds [aria-pressed="false"] { color: var(--faint); font-weight: 400; }
 #kinds [aria-pressed="false"]::before { background: none; box-shadow: inset 0 0 0 1.5px var(--swatch); }
 #findings { overflow: auto; padding-top: 4px; }
-#findings button, .none { display: flex; gap: 12px; width: 100%; padding: 4px 8px; border-radius: 5px; text-align: left; }
+#findings button, #turns button, .none { display: flex; gap: 12px; width: 100%; padding: 4px 8px; border-radius: 5px; text-align: left; }
 #findings time { flex: 0 0 6.5em; padding-left: 8px; border-left: 3px solid var(--swatch); }
-#findings span, dd, h2, #notes { min-width: 0; overflow-wrap: anywhere; }
+#access p { color: var(--faint); font-size: 13px; margin-bottom: 4px; }
+#turns { margin: 0 -8px; }
+#turns button::before { content: ""; flex: none; align-self: center; width: 10px; height: 11px; background: var(--focus); clip-path: polygon(0 0, 100% 50%, 0 100%); }
+#turns [aria-pressed="true"]::before { clip-path: none; }
+#findings span, #turns span, dd, h2, #notes { min-width: 0; overflow-wrap: anywhere; }
 #details:not(:empty) + #keys { display: none; }
 #keys { line-height: 1.7; }
 h2 { font-size: 14px; margin-bottom: 4px; }
@@ -76,6 +82,11 @@ dl { display: grid; grid-template-columns: fit-content(40%) 1fr; gap: 0 14px; fo
 @media (max-width: 700px) {
   body { max-height: none; padding: 10px; }
   aside { flex: none; grid-template: auto / 1fr; }
-  #findings { max-height: 240px; }
+  #findings, #turns { max-height: 240px; overflow: auto; }
+  header { flex-wrap: wrap; gap: 8px; }
+  .row { grid-template-columns: 92px minmax(0, 1fr); padding-right: 6px; }
+  #names li, #top small { padding: 0 4px 0 8px; font-size: 12px; }
+  #names b { white-space: normal; overflow-wrap: anywhere; max-height: 3.6em; flex: none; }
+  #names small { font-size: 10px; }
 }
 `;

@@ -68,7 +68,10 @@ export class Talkers {
     const { grants, recording } = this;
     const grantees = grants
       .slice(indexAt(grants, time - ANNOUNCEMENT_MS), indexAt(grants, time + ANNOUNCEMENT_MS))
-      .filter((grant) => grant.from === from && (grant.flat.grantedSsrc ?? grantedSsrc) === (grantedSsrc ?? grant.flat.grantedSsrc))
+      .filter(
+        (grant) =>
+          grant.from === from && (grant.flat.grantedSsrc ?? grantedSsrc) === (grantedSsrc ?? grant.flat.grantedSsrc),
+      )
       .sort((a, b) => Math.abs(a.time - time) - Math.abs(b.time - time))
       .flatMap((grant) => [...grant.to.keys()]);
     // Nobody is told that it has taken the floor itself.

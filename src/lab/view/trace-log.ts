@@ -4,12 +4,13 @@ import type { FloorMessage } from "../../core/codec.js";
 import { WireError } from "../../core/faults.js";
 import { fromHex, hex } from "../../core/hex.js";
 import { LARGEST_DATAGRAM } from "../../core/instance.js";
-import type { RadioCore } from "../../core/radio-core.js";
 import { decimal, optional, text, uint32, oneOf } from "../../core/schema.js";
+import type { Decoders } from "../capture/floor.js";
 import { flatMessage, flatten, unflatten } from "../trace/flat.js";
 import type { TraceInput, TraceOutput } from "../trace/lines.js";
 import { peer } from "../trace/server.js";
-import type { Row, Span } from "./call.js";
+import { CallLog, rowsOf } from "./call-log.js";
+import type { Span } from "./call.js";
 import { Party, type Said, checkCount } from "./recording.js";
 import { addPacket } from "./spans.js";
 
@@ -18,7 +19,7 @@ const word = text(1, 64);
 
 /** The inputs and events that get a mark on the lane. The states and the messages show the others. */
 const MARKED = new Set([
-  ...["call-type", "call-release", "accept-grant", "cancel-request", "leave"],
+  ...["call-type", "call-release", "accept-grant", "cancel-request", "leave", "power-off"],
   ...["denied", "overridden", "revoked", "time-warning", "time-over", "ssrc-collision", "talker-call-type"],
 ]);
 
@@ -38,25 +39,31 @@ export class TraceLog {
   /** A server's participants, and their user IDs. */
   readonly joined = new Map<number, string | undefined>();
   readonly malformed: { time: number; text: string }[] = [];
+  readonly calls: CallLog;
   wasOffNetwork = false;
   private onNetwork = false;
 
   constructor(
-    private readonly core: RadioCore,
+    private readonly cores: Decoders,
     readonly name: string,
     config: Record<string, unknown>,
   ) {
     this.party.isServer = optional(oneOf(["radio", "server"]))(config.role, "for a drawing, role") === "server";
     this.party.userId = identity(config.userId, "userId");
+    this.calls = new CallLog(cores.calls, config.calls, this.party.marks);
+    this.wasOffNetwork = config.calls !== undefined;
     if (config.ssrc !== undefined) this.own(uint32(config.ssrc, "ssrc"));
   }
 
   take(line: TraceInput | TraceOutput): void {
     const span = (this.party.traced ??= [line.t, line.t]);
     span[1] = decimal(span[1], Number.MAX_SAFE_INTEGER)(line.t, "t");
-    if ("in" in line) this.input(line as TraceInput);
+    const isPress = "in" in line && (line.in === "ptt-down" || line.in === "ptt-up");
+    if ("machine" in line && !isPress) this.unlessMalformed(line.t, () => this.calls.take(line));
+    else if ("in" in line) this.input(line as TraceInput);
     else this.output(line);
-    checkCount(this.sent.length + this.received.length + this.malformed.length);
+    const lists = [this.sent, this.received, this.malformed, this.calls.sent, this.calls.received];
+    checkCount(lists.reduce((count, { length }) => count + length, 0));
   }
 
   private own(ssrc: number): void {
@@ -70,12 +77,16 @@ export class TraceLog {
     const from = optional(peer)(details.from, "from");
     const member = from === "upstream" ? undefined : from;
     if (name === "message" || name === "datagram") {
-      const sender = { onNetwork: onNetwork || from === "upstream", member: member ?? optional(uint32)(details.ssrc, "ssrc") };
+      const sender = {
+        onNetwork: onNetwork || from === "upstream",
+        member: member ?? optional(uint32)(details.ssrc, "ssrc"),
+      };
       for (const message of this.messagesIn(time, name, details)) {
         this.received.push({ time, message, flat: flatten(message), ...sender });
       }
     } else if (name === "media") {
-      const [heard, ssrc] = member === undefined ? [this.heard, uint32(details.ssrc, "ssrc")] : [this.heardMembers, member];
+      const [heard, ssrc] =
+        member === undefined ? [this.heard, uint32(details.ssrc, "ssrc")] : [this.heardMembers, member];
       addPacket(heard.get(ssrc) ?? heard.set(ssrc, []).get(ssrc) ?? [], time);
     } else if (name === "media-sent") {
       // In any other state the core mutes it.
@@ -96,12 +107,17 @@ export class TraceLog {
 
   private messagesIn(time: number, name: string, details: Record<string, unknown>): FloorMessage[] {
     if (name === "message") return [unflatten(flatMessage(details.message, "message"))];
+    const datagram = fromHex(hex(LARGEST_DATAGRAM)(details.hex, "hex"));
+    return this.unlessMalformed(time, () => this.cores.floor.decode(datagram)) ?? [];
+  }
+
+  private unlessMalformed<T>(time: number, decode: () => T): T | undefined {
     try {
-      return this.core.decode(fromHex(hex(LARGEST_DATAGRAM)(details.hex, "hex")));
+      return decode();
     } catch (error) {
       if (!(error instanceof WireError)) throw error;
       this.malformed.push({ time, text: error.message });
-      return [];
+      return undefined;
     }
   }
 
@@ -121,12 +137,9 @@ export class TraceLog {
 
   private mark(time: number, name: string, details: Record<string, unknown>): void {
     if (!MARKED.has(name)) return;
-    const rows = Object.entries(details)
-      .filter(([key, value]) => !["t", "out", "event", "late"].includes(key) && typeof value !== "object")
-      .map(([key, value]): Row => [key, String(value)]);
     let label = name;
     if (name === "call-type") label = `${word(details.callType, "callType")} call`;
     if (name === "talker-call-type") label = `hears ${word(details.callType, "callType")} call`;
-    this.party.marks.push([time, label.replaceAll("-", " "), rows]);
+    this.party.marks.push([time, label.replaceAll("-", " "), rowsOf(details)]);
   }
 }

@@ -7,22 +7,23 @@ import { createTracePlayer } from "../../../src/lab/trace/player.js";
 import { assemble } from "../../../src/lab/view/assemble.js";
 import { captureSubject, tracesSubject } from "../../../src/lab/view/sources.js";
 import { writeRtp } from "../../../src/media/rtp.js";
-import { loadRadioCore } from "../../../src/modules.js";
+import { loadCallsCore, loadRadioCore } from "../../../src/modules.js";
 import { inChunks } from "../../capture/support/files.js";
 
 export const core = await loadRadioCore();
+export const cores = { floor: core, calls: await loadCallsCore() };
 export const drillPath = fileURLToPath(new URL("../../../docs/drill.json", import.meta.url));
 export const drill = JSON.parse(readFileSync(drillPath, "utf8"));
 
 export const jsonLines = (lines: object[]) => lines.map((line) => `${JSON.stringify(line)}\n`).join("");
 export const callOf = ({ recording, ...heading }, slowAccessMs?: number) =>
   assemble(recording, { ...heading, slowAccessMs });
-export const viewCapture = async (file: Buffer) =>
-  callOf(await captureSubject(core, await identify(inChunks(file), "f")));
+export const viewCapture = async (file: Buffer, options = {}) =>
+  callOf(await captureSubject(cores, await identify(inChunks(file), "f"), options));
 
 export async function viewTraces(...traces: object[][]) {
   const opened = traces.map((lines, index) => identify(inChunks(Buffer.from(jsonLines(lines))), `t${index}`));
-  return callOf(await tracesSubject(core, await Promise.all(opened)));
+  return callOf(await tracesSubject(cores, await Promise.all(opened)));
 }
 
 export const textsOf = (call, kind: string) =>

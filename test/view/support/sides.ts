@@ -63,7 +63,9 @@ export function offNetworkCall(seed: number) {
   const scenario = {
     ...{ version: 1, seed, duration: DURATION, channel, ...(random.chance(0.5) && { range: { line: 1 } }) },
     radios: radios.map(({ side, config }) => ({ name: side.name, ...config, ...shared })),
-    events: radios.flatMap(({ side, presses }) => presses.map((press) => ({ ...press, do: "ptt-down", radios: side.name }))),
+    events: radios.flatMap(({ side, presses }) =>
+      presses.map((press) => ({ ...press, do: "ptt-down", radios: side.name })),
+    ),
   };
   const origins = new Map();
   function note(time: number, { index }, packet) {
@@ -90,7 +92,12 @@ export function onNetworkCall(seed: number) {
   const agenda = new Agenda(0);
   const server = new Side("server", SERVER);
   const settings = { ssrc: 99, ...(random.chance(0.25) && { onPreemption: "dual-floor" }) };
-  const floor = recordedServer(serverCore, serverCore.createServer(settings), settings, () => (lines) => server.trace.push(...lines));
+  const floor = recordedServer(
+    serverCore,
+    serverCore.createServer(settings),
+    settings,
+    () => (lines) => server.trace.push(...lines),
+  );
   const [assignsSsrcs, queueing] = [random.chance(0.6), random.chance(0.7)];
   /** When the server held each radio to have the floor. */
   const granted = radios.map((): number[][] => []);
@@ -110,7 +117,8 @@ export function onNetworkCall(seed: number) {
   function serve(input) {
     const { events, forwardTo } = floor.handle(agenda.now, { call: "c", ...input });
     for (const { event, to, member, datagram } of events) {
-      if (event === "send") send(server, radios[to - 1].side, { datagram }, () => take(to - 1, { in: "datagram", datagram }));
+      if (event === "send")
+        send(server, radios[to - 1].side, { datagram }, () => take(to - 1, { in: "datagram", datagram }));
       if (event === "talker") granted[member - 1].push([agenda.now, DURATION]);
       if (event === "talker-finished") granted[member - 1].at(-1)[1] = agenda.now;
     }
@@ -138,7 +146,8 @@ export function onNetworkCall(seed: number) {
     side.trace.push(inputLine({ t, late: false, input }), ...outputLines(core, t, events));
     if (input.in === "media-sent" && !muted) speak(index);
     for (const { event, datagram } of events)
-      if (event === "send") send(side, server, { datagram }, () => serve({ in: "datagram", from: index + 1, datagram }));
+      if (event === "send")
+        send(side, server, { datagram }, () => serve({ in: "datagram", from: index + 1, datagram }));
   }
 
   serve({ in: "call-start" });

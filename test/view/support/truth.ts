@@ -27,25 +27,33 @@ export function untruths(page, { radios, granted }, heard) {
     if (radio < 0 || radioOf.indexOf(radio) !== lane) return faults.push(`a lane too many: ${name}`);
     shown[radio] = states.filter(([, , state]) => state === "has-permission");
     for (const turn of shown[radio])
-      if (!covers([...permitted[radio], ...(granted[radio] ?? [])], turn)) faults.push(`${name} did not talk at ${turn}`);
+      if (!covers([...permitted[radio], ...(granted[radio] ?? [])], turn))
+        faults.push(`${name} did not talk at ${turn}`);
   });
   // One packet cannot be told from other traffic.
   const isAlone = (packet) => !heard.some((other) => other !== packet && other.talker === packet.talker);
-  const missed = heard.find((packet) => !covers(shown[packet.talker], [packet.time, packet.time], 100) && !isAlone(packet));
+  const missed = heard.find(
+    (packet) => !covers(shown[packet.talker], [packet.time, packet.time], 100) && !isAlone(packet),
+  );
   if (missed) faults.push(`r${missed.talker} has no turn at ${missed.time}`);
   for (const { kind, lanes, span, text } of page.findings) {
     const [one, other] = lanes.map((lane) => radioOf[lane]);
-    if (kind === "double-talk" && !covers(overlaps(permitted[one], permitted[other]), span)) faults.push(`${text} at ${span}`);
-    if (kind === "slow-access" && !covers(inState(radios[one], "pending-request"), span, 100)) faults.push(`${text} at ${span}`);
+    if (kind === "double-talk" && !covers(overlaps(permitted[one], permitted[other]), span))
+      faults.push(`${text} at ${span}`);
+    // A server goes on waiting for a radio that gave up, if its release is lost.
+    if (kind === "slow-access" && !covers(inState(radios[one], "pending-request"), [span[0], span[0] + 300], 100))
+      faults.push(`${text} at ${span}`);
     if (kind === "malformed") faults.push(text);
   }
   // Two voices that were both heard for a while must be a finding.
   const voices = radios.map((_, radio) =>
-    joined(heard.filter(({ talker }) => talker === radio).map(({ time }) => [time, time]), 100),
+    joined(
+      heard.filter(({ talker }) => talker === radio).map(({ time }) => [time, time]),
+      100,
+    ),
   );
   const found = page.findings.filter(({ kind }) => kind === "double-talk").map(({ span }) => span);
   for (const span of voices.flatMap((voice, radio) => overlaps(voice, voices.slice(radio + 1).flat())))
     if (span[1] - span[0] > BLUR_MS && !covers(found, span)) faults.push(`no double talk at ${span}`);
   return faults;
 }
-

@@ -23,6 +23,7 @@ export class Chart {
   private readonly drawOverview;
   private scene: Scene | undefined;
   private selected: number | undefined;
+  private playhead: number | undefined;
   private pending = false;
 
   constructor(private readonly call: Call) {
@@ -69,6 +70,14 @@ export class Chart {
     this.select(message === undefined ? findingDetails(finding) : messageDetails(this.call, message));
   }
 
+  /** Marks the moment that is being played, and keeps it in sight. */
+  follow(time: number | undefined): void {
+    const { view } = this;
+    if (time !== undefined && (time < view.from || time > view.to)) view.show(time, time + view.length);
+    this.playhead = time;
+    this.redraw();
+  }
+
   private reveal(lane: number = 0): void {
     byId("names").children[lane]?.scrollIntoView({ block: "nearest" });
   }
@@ -88,6 +97,8 @@ export class Chart {
     labelFindings();
     drawSenders();
     drawMarks(scene, hasRoom);
+    if (this.playhead !== undefined)
+      lanes.line("focus", [view.x(this.playhead), 0], [view.x(this.playhead), lanes.height], 2);
     byId("crowded").hidden = hasRoom;
     byId("lanes").dataset.shows = `${view.from.toFixed(1)} ${view.to.toFixed(1)}`;
   }

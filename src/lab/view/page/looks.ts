@@ -15,7 +15,7 @@ const STATES = new Map<string, Look>([
   ["pending-release", { label: "releasing", fill: "handing", text: "on-bright" }],
   ["has-no-permission", { label: "listening", fill: "listening", text: "faint" }],
   ["silence", { label: "silence", fill: "idle", text: "faint" }],
-  ["floor-taken", { label: "floor taken", fill: "listening", text: "faint" }],
+  ["floor-taken", { label: "floor taken", fill: "taken", text: "on-taken" }],
 ]);
 
 export const lookOf = (state: string): Look =>

@@ -4,7 +4,8 @@ import type { Call } from "../call.js";
 import { Chart } from "./chart.js";
 import { bindControls } from "./controls.js";
 import { byId } from "./dom.js";
-import { FindingList, fillHeading, fillLegend, fillNames } from "./panels.js";
+import { FindingList, fillHeading, fillAccess, fillLegend, fillNames } from "./panels.js";
+import { fillTurns } from "./player.js";
 
 const call = JSON.parse(byId("call").textContent) as Call;
 const chart = new Chart(call);
@@ -12,6 +13,8 @@ const chart = new Chart(call);
 fillHeading(call);
 fillNames(call, chart.laneHeight);
 fillLegend(call);
+fillAccess(call);
+fillTurns(call, chart);
 bindControls(chart, new FindingList(call, (finding) => chart.jumpTo(finding)));
 
 // An address that ends in #12.5-20 opens at those seconds.

@@ -3,7 +3,7 @@
 import type { Call, Finding, FindingKind } from "../call.js";
 import { byId, element, withSwatch } from "./dom.js";
 import { KIND_NAMES, looksOf } from "./looks.js";
-import { clock } from "./timeline.js";
+import { clock, duration } from "./timeline.js";
 
 const FINDINGS_A_PAGE = 50;
 
@@ -37,6 +37,21 @@ export function fillLegend({ lanes, findings }: Call): void {
   if (lanes.some(({ presses }) => presses.length)) add("PTT held", "press", "thin");
   if (lanes.some(({ marks }) => marks.length)) add("event", "ink", "small");
   if (findings.some(({ kind }) => kind === "lost")) add("message lost", "lost", "cross");
+}
+
+export function fillAccess({ access }: Call): void {
+  const { target, granted, inTime, median, percentile95, longest, inferred } = access;
+  if (granted === 0)
+    return byId("access").append(element("h2", "Access time"), element("p", "No request is seen with its grant."));
+  const isMet = percentile95 <= target;
+  const heading = element("h2", `${inTime} of ${granted} grants within ${target} ms`);
+  const figures = `Median ${duration(median)}, 95th percentile ${duration(percentile95)}, longest ${duration(longest)}.`;
+  const verdict = `${isMet ? "This meets" : "This misses"} 3GPP's ${target} ms for 95 % of requests`;
+  const caveat = inferred ? ", as seen where it was recorded; a distant radio waits longer." : ".";
+  byId("access").append(
+    withSwatch(heading, isMet ? "talking" : "slow-access"),
+    element("p", `${figures} ${verdict}${caveat}`),
+  );
 }
 
 function button(onClick: () => void, ...children: (Node | string)[]): HTMLElement {
