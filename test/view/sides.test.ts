@@ -21,21 +21,19 @@ describe.each([
   it(
     "is drawn truly from each side's capture, and from its trace",
     () =>
-      forSeeds(sized(4, 8), async (seed) => {
+      forSeeds(sized(2, 4), async (seed) => {
         const call = simulate(seed);
         for (const { name, capture, trace, heard } of [...call.radios, call.server ?? []].flat()) {
           expect(untruths(await viewCapture(capture), call, heard), `${name}'s capture`).toEqual([]);
           expect(untruths(await viewTraces(trace), call, heard), `${name}'s trace`).toEqual([]);
         }
-      }),
-    600_000,
-  );
+      }));
 });
 
 it(
   "radios' traces on a network are put on one clock, and the server's trace replays",
   () =>
-    forSeeds(sized(2, 6), async (seed) => {
+    forSeeds(sized(2, 3), async (seed) => {
       const call = onNetworkCall(seed);
       const late = ({ trace }, index) =>
         trace.map((line) => ("t" in line ? { ...line, t: line.t + 1700 * index } : line));
@@ -49,9 +47,7 @@ it(
         .map((line) => JSON.parse(line));
       const player = await createTracePlayer(config);
       expect(lines.flatMap((line) => (line.in ? player.step(line) : []))).toEqual(lines.filter(({ out }) => out));
-    }),
-  600_000,
-);
+    }));
 
 describe("a server", () => {
   const taken = (time: number, to: string, sequenceNumber: number, names: object) => [

@@ -1,11 +1,11 @@
 import { writeFileSync } from "node:fs";
 import { expect, it } from "vitest";
-import { openProtection } from "../../src/index.js";
 import { Decipherer } from "../../src/lab/capture/decipher.js";
 import { clipsOf } from "../../src/lab/view/speech.js";
 import { AmrWbMissing } from "../../src/media/amr-wb.js";
 import { openCodec } from "../../src/media/codecs.js";
 import { joinSounds } from "../../src/media/pcm.js";
+import { openProtection } from "../media/support/keys.js";
 import { amplitudeAt, between, sine } from "../support/audio.js";
 import { scratchFolder } from "../support/cli.js";
 import { describeWith } from "../support/needs.js";

@@ -1,7 +1,7 @@
 // What went wrong in a call.
 
 import type { Finding, Lane, Span, Traffic } from "./call.js";
-import { FRAME_MS, joined } from "./spans.js";
+import { FRAME_MS, joined, totalLength } from "./spans.js";
 
 /** Pauses in speech up to this long do not make two findings of one double talk. */
 const PAUSE_MS = 1000;
@@ -44,7 +44,8 @@ export function doubleTalk(lanes: Lane[], inSameCall: (one: number, other: numbe
   return [...overlaps].flatMap(([pair, spans]) => {
     const both = [Math.floor(pair / lanes.length), pair % lanes.length];
     return joined(spans, PAUSE_MS).map((span): Finding => {
-      const text = `${names(lanes, both)} talk at once for ${duration(span)}`;
+      const parts = joined(spans.filter(([from]) => from >= span[0] && from <= span[1]), 0);
+      const text = `${names(lanes, both)} talk at once for ${duration([0, totalLength(parts)])}`;
       return { kind: "double-talk", span, lanes: both, text };
     });
   });

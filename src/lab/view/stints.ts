@@ -14,6 +14,8 @@ const PATIENCE_MS = 4000;
 const PROMPT_MS = 250;
 /** Speech is a new sign this often, so that it outweighs a message that came late. */
 const PIECE_MS = 100;
+/** Off the network, a longer time without speech may hide a lost release and a lost start. */
+const LONGEST_SILENCE_MS = 1000;
 const URGENT = Indicator.Emergency | Indicator.ImminentPeril;
 const SHARED_FLOOR = Indicator.DualFloor | Indicator.MultiTalker;
 
@@ -54,7 +56,8 @@ class Reading {
       // Another's turn in the silence shows that this one ended unseen.
       const isOther = (other: Stint): boolean => other.party !== party && other.party.call === party.call;
       const rival = this.stints.findLast((other) => other.state === "has-permission" && isOther(other));
-      if (this.served.size === 0 && rival && rival.to > last.to + PROMPT_MS) this.end(party, from, false);
+      const hasEnded = from - last.to > LONGEST_SILENCE_MS || (rival?.to ?? -Infinity) > last.to + PROMPT_MS;
+      if (this.served.size === 0 && hasEnded) this.end(party, from, false);
       else (last.pauses ??= []).push([last.to, from]);
     }
     const stint = this.talk(party, from);
@@ -88,7 +91,8 @@ class Reading {
     const endTurns = (turns: Stint[]): void => turns.forEach(({ party }) => this.end(party, time, missedNothing));
 
     if (type === "Floor Granted" || type === "Floor Taken") {
-      if (!isShared) endTurns(others);
+      const isRepeat = type === "Floor Granted" && !!talker && this.is(talker, "has-permission");
+      if (!isShared && !isRepeat) endTurns(others);
       if (talker) this.talk(talker, time, missedNothing || this.served.has(talker) ? PATIENCE_MS : PROMPT_MS);
       // Only a request that may pre-empt outlasts the news that another has the floor (TS 24.380 clause 6.2.4.4).
       const losers = receivers.filter((party) => this.is(party, "pending-request") && !this.open.get(party)?.isUrgent);
@@ -173,10 +177,10 @@ class Reading {
     return this.is(party, "pending-request") && this.served.has(party);
   }
 
-  private isPatient(party: Party, time: number): boolean {
+  private isPatient(party: Party, time: number, patience: number = PATIENCE_MS): boolean {
     const stint = this.open.get(party);
     if (stint?.state !== "has-permission") return stint?.state === "queued";
-    return !this.hasSpeech || time - stint.to <= PATIENCE_MS;
+    return !this.hasSpeech || time - stint.to <= patience;
   }
 
   /** The open turns in the calls of these parties, the oldest first. */
@@ -203,7 +207,7 @@ class Reading {
     if (last?.state === state && time - last.to <= gap) return Object.assign(last, { to: Math.max(last.to, time) });
     // A request or its answer that crosses the start of a turn changes nothing.
     if (last?.hasSpeech && last.to > time && state !== "pending-granted" && !this.served.has(party)) return last;
-    const isHandOver = state === "pending-granted" && this.isPatient(party, time);
+    const isHandOver = state === "pending-granted" && this.isPatient(party, time, LONGEST_SILENCE_MS);
     const isAnswer = state !== "pending-request" && this.isAwaited(party);
     this.end(party, time, isHandOver || isAnswer || last?.state === "queued");
     const stint = { party, state, from: time, to: state === "has-permission" ? time + FRAME_MS : time };

@@ -19,6 +19,8 @@ export function addSignals(
     for (const { time, call, peerId } of calls.sent) {
       const inGroup = logs.filter((log) => log.party !== from && log.calls.groupId === call.groupId);
       const receivers = peerId === undefined ? inGroup.map(({ party }) => party) : [recording.user(peerId)];
+      const { addressee } = endsOf(call);
+      if (addressee && addressee !== from.userId) receivers.push(recording.user(addressee));
       recording.signals.push({ time, call, from, to: new Map(receivers.map((to) => [to, unconfirmed(to, time)])) });
     }
   }

@@ -5,6 +5,8 @@ import { DURATION } from "./sides.js";
 
 /** How far a page's times may be off: a sign is believed for 250 ms, and packets take up to 35 ms each way. */
 const BLUR_MS = 320;
+/** One finding of double talk spans pauses up to this long. */
+const PAUSE_MS = 1000;
 
 const inState = ({ trace }, wanted: string) =>
   trace
@@ -38,7 +40,7 @@ export function untruths(page, { radios, granted }, heard) {
   if (missed) faults.push(`r${missed.talker} has no turn at ${missed.time}`);
   for (const { kind, lanes, span, text } of page.findings) {
     const [one, other] = lanes.map((lane) => radioOf[lane]);
-    if (kind === "double-talk" && !covers(overlaps(permitted[one], permitted[other]), span))
+    if (kind === "double-talk" && !covers(joined(overlaps(permitted[one], permitted[other]), PAUSE_MS), span))
       faults.push(`${text} at ${span}`);
     // A server goes on waiting for a radio that gave up, if its release is lost.
     if (kind === "slow-access" && !covers(inState(radios[one], "pending-request"), [span[0], span[0] + 300], 100))
