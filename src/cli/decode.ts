@@ -40,7 +40,8 @@ const placeOf = (origin: Origin): string =>
 function originKeys(origin: Origin): object {
   if ("line" in origin) return { line: origin.line };
   const { packet, time, from, to } = origin.datagram;
-  return { packet, time: Math.round(time * 1000) / 1e6, from: endpointName(from), to: endpointName(to) };
+  const seconds = Number.isNaN(time) ? undefined : Math.round(time * 1000) / 1e6;
+  return { packet, time: seconds, from: endpointName(from), to: endpointName(to) };
 }
 
 function inWords(message: AnyMessage): [heading: string, rows: Row[]] {
@@ -54,7 +55,8 @@ function readable(origin: Origin, message: AnyMessage): string[] {
   const parts = [placeOf(origin)];
   if ("datagram" in origin) {
     const { from, to } = origin.datagram;
-    parts.push(`${(origin.sinceStart / 1000).toFixed(6)} s`, `${endpointName(from)} > ${endpointName(to)}`);
+    const time = Number.isNaN(origin.sinceStart) ? "no time" : `${(origin.sinceStart / 1000).toFixed(6)} s`;
+    parts.push(time, `${endpointName(from)} > ${endpointName(to)}`);
   }
   const [heading, rows] = inWords(message);
   parts.push(heading);
@@ -92,6 +94,7 @@ export async function run(args: string[]): Promise<number> {
     }
   }
   if (bad > 0) throw new InputError(`${source.name} has ${counted(bad, "bad datagram")}`);
-  if (good + finder.locked === 0) note(`${source.name} has no floor messages`);
+  const among = source.format ? ` in its ${counted(finder.packets, "packet")}` : "";
+  if (good + finder.locked === 0) note(`${source.name} has no floor messages${among}`);
   return keys && finder.locked > 0 && finder.opened === 0 ? 1 : 0;
 }

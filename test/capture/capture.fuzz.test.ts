@@ -10,6 +10,7 @@ import { loadCallsCore, loadRadioCore } from "../../src/modules.js";
 import { fuzzRuns } from "../support/seed.js";
 import * as build from "./support/files.js";
 import { anyMessage } from "./support/messages.js";
+import { TUNNELS } from "./support/tunnels.js";
 
 const { IDLE, ORDERS, REQUEST, fragments, hex, ipv4, ipv6, join, pcap } = build;
 const core = await loadRadioCore();
@@ -52,6 +53,7 @@ const CAPTURES = [
     obsolete(0, 2n, ipv6(IDLE)),
   ),
 ];
+const TUNNELLED = Object.values(TUNNELS).map((wrap) => pcap(fragments(ipv4(REQUEST), 32).map((piece) => wrap(piece))));
 const TEXT = `${REQUEST}\n0000  85 cc 00 03 00 00 00 02  ........\n*\n0018  4d 43 50 54  MCPT\n001c\n${frames[1].toString("hex")}`;
 
 const mutated = (files: Buffer[], byte: fc.Arbitrary<number>) =>
@@ -64,7 +66,7 @@ const mutated = (files: Buffer[], byte: fc.Arbitrary<number>) =>
     });
 
 it.each([
-  ["a capture", mutated(CAPTURES, fc.nat(255))],
+  ["a capture", fc.oneof(mutated(CAPTURES, fc.nat(255)), mutated(TUNNELLED, fc.nat(255)))],
   ["hex text", mutated([Buffer.from(TEXT)], fc.constantFrom(...Buffer.from("0189acfx:*#| \n\\")))],
 ])("damage to %s gives clear errors, the same however it arrives", async (_, files) => {
   await fc.assert(

@@ -9,18 +9,19 @@ import * as build from "./support/files.js";
 
 const { IDLE, ORDERS, REQUEST, SPEECH, fragments, hex, ipv4, ipv6, join, pcap, pcapngBlocks, readAll } = build;
 const MACS = "01005e010203 020000000001";
+const ONE_HIDDEN = [expect.stringContaining("1 packet is skipped for having floor control in an unknown protocol")];
 const THREE = [REQUEST, SPEECH, IDLE];
 
 /** Expects that we and tshark read the same datagrams, and returns their payloads. */
-async function agreedPayloads(path: string) {
+async function agreedPayloads(path: string, skipped = []) {
   const fields = "frame.number frame.time_epoch ip.src ipv6.src udp.srcport ip.dst ipv6.dst udp.dstport udp.payload";
   const rows = tsharkFields(path, fields.split(" "), "-Yudp");
   const { datagrams, payloads, error, omissions } = await readAll(readFileSync(path));
-  expect([error, omissions]).toEqual([undefined, []]);
+  expect([error, omissions]).toEqual([undefined, skipped]);
   expect(datagrams.map(({ packet, time, from, to }) => ({ packet, time, from, to }))).toEqual(
     rows.map((row) => ({
       packet: Number(row[0]),
-      time: row[1] ? expect.closeTo(row[1] * 1000, 2) : expect.any(Number),
+      time: row[1] ? expect.closeTo(row[1] * 1000, 2) : NaN,
       from: { address: row[2] + row[3], port: Number(row[4]) },
       to: { address: row[5] + row[6], port: Number(row[7]) },
     })),
@@ -83,7 +84,7 @@ describeWith(["tshark", "editcap", "mergecap", "text2pcap"].map(tool), "we read 
     const packets = links.map(([, header, packet], index) => enhanced(index, 1n, join(hex(header), packet)));
     const notIp = enhanced(0, 1n, join(hex(`${MACS} 0806`), ipv4(REQUEST)));
     const file = join(section(), ...links.map(([type]) => link(type)), ...packets, notIp);
-    expect(await agreedPayloads(saved(file))).toEqual(links.map(() => IDLE));
+    expect(await agreedPayloads(saved(file), ONE_HIDDEN)).toEqual(links.map(() => IDLE));
   });
 
   it("in pcapng sections of both byte orders, with every kind of packet and time", async () => {
@@ -122,7 +123,7 @@ describeWith(["tshark", "editcap", "mergecap", "text2pcap"].map(tool), "we read 
       ...fragments(build.withExtensions(ipv6(REQUEST), 60, hex("1100 010400000000")), 24).reverse(),
       ...fragments(ipv6(IDLE), 1000, 9),
     ];
-    expect(await agreedPayloads(saved(pcap(frames)))).toEqual([IDLE, IDLE, SPEECH, REQUEST, REQUEST, IDLE]);
+    expect(await agreedPayloads(saved(pcap(frames)), ONE_HIDDEN)).toEqual([IDLE, IDLE, SPEECH, REQUEST, REQUEST, IDLE]);
   });
 
   it("and tell how much editcap's snap length took", async () => {

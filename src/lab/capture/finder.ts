@@ -42,6 +42,8 @@ export class MessageFinder {
   /** Datagrams that are protected, and were not opened. */
   locked = 0;
   opened = 0;
+  /** Of any kind, once a capture has been read. */
+  packets = 0;
   private readonly callPorts: Set<number>;
   private readonly unnamedPorts = new Map<number, number>();
 
@@ -65,7 +67,7 @@ export class MessageFinder {
     format: RecordFormat,
     note: (sentence: string) => void,
   ): AsyncGenerator<Found> {
-    const reader = new CaptureReader(format, name);
+    const reader = new CaptureReader(format, name, { givesUntimed: true });
     try {
       for await (const batch of reader.read(chunks)) {
         for (const datagram of batch) {
@@ -74,6 +76,7 @@ export class MessageFinder {
         }
       }
     } finally {
+      this.packets = reader.packets;
       for (const sentence of [...reader.omissions(), ...this.omissions(name)]) note(sentence);
     }
   }

@@ -11,6 +11,9 @@ const COST_OF_A_PIECE = 256;
 export interface Arrival {
   packet: number;
   time: number;
+  /** How many tunnels it is in, and which. */
+  depth: number;
+  route: string;
   ip: IpPayload;
 }
 
@@ -45,7 +48,9 @@ export class Reassembler {
     const done = this.giveUpWhile(({ head }) => this.held > MOST_HELD_BYTES || arrival.time - head.time > PATIENCE_MS);
     // Copies, so that a fragment does not keep a whole chunk of the file alive.
     const ip = { ...arrival.ip, addresses: Buffer.from(arrival.ip.addresses), bytes: Buffer.from(arrival.ip.bytes) };
-    const key = `${ip.addresses.toString("hex")} ${id}`;
+    // IPv4 numbers the datagrams of each protocol separately.
+    const protocol = ip.addresses.length === 8 ? ip.protocol : "";
+    const key = `${arrival.route}${ip.addresses.toString("hex")} ${protocol} ${id}`;
     const assembly = this.assemblies.get(key) ?? { head: { ...arrival, ip }, pieces: [], size: Infinity, cost: 0 };
     this.assemblies.set(key, assembly);
     if (offset === 0) assembly.head = { ...arrival, ip };

@@ -1,6 +1,6 @@
 /** One packet as a capture file holds it. */
 export interface Frame {
-  /** Milliseconds since 1970. */
+  /** Milliseconds since 1970. NaN if the file has no time for it. */
   time: number;
   linkType: number;
   bytes: Buffer;

@@ -3,7 +3,17 @@
 
 import { addressText } from "./address.js";
 import type { Datagram, Endpoint } from "./datagram.js";
-import { IPV4_HEADER, IPV6_HEADER, UDP, UDP_HEADER } from "./ip-packet.js";
+import { IPV4_HEADER, IPV6_HEADER, UDP_HEADER } from "./ip-packet.js";
+
+/** Those that may hold a call. */
+export enum Protocol {
+  Ipv4 = 4,
+  Udp = 17,
+  Ipv6 = 41,
+  Gre = 47,
+  Esp = 50,
+  Mpls = 137,
+}
 
 enum Extension {
   HopByHop = 0,
@@ -29,20 +39,21 @@ type Read<T> = T | typeof CUT_SHORT | undefined;
 function readIpv4(packet: Buffer): Read<IpPayload> {
   const headerSize = 4 * (packet.readUInt8(0) & 15);
   if (packet.length < Math.max(headerSize, IPV4_HEADER)) return CUT_SHORT;
-  if (headerSize < IPV4_HEADER || packet[9] !== UDP) return undefined;
+  const protocol = packet.readUInt8(9);
+  if (headerSize < IPV4_HEADER || !(protocol in Protocol || protocol === Extension.Authentication)) return undefined;
   // With segmentation offload the length is left at 0.
   const size = packet.readUInt16BE(2) || packet.length;
-  const payload = { addresses: packet.subarray(12, 20), protocol: UDP, bytes: packet.subarray(headerSize, size) };
+  const payload = { addresses: packet.subarray(12, 20), protocol, bytes: packet.subarray(headerSize, size) };
   const place = packet.readUInt16BE(6) & 0x3fff;
-  if (place === 0) return payload;
+  if (place === 0) return protocol === Extension.Authentication ? skipExtensions(payload, size - headerSize) : payload;
   const [offset, last] = [8 * (place & 0x1fff), !(place & 0x2000)];
   return { ...payload, fragment: { id: packet.readUInt16BE(4), offset, length: size - headerSize, last } };
 }
 
-/** Steps over IPv6's extension headers to UDP or a fragment. `length` is what `payload.bytes` had on the wire. */
+/** Steps over IPv6's extension headers, up to any fragment. `length` is what `payload.bytes` had on the wire. */
 export function skipExtensions({ addresses, protocol, bytes }: IpPayload, length: number): Read<IpPayload> {
   let at = 0;
-  while (protocol !== UDP) {
+  while (!(protocol in Protocol)) {
     if (!(protocol in Extension)) return undefined;
     if (at + 8 > bytes.length) return CUT_SHORT;
     const [kind, start, units] = [protocol, at, bytes.readUInt8(at + 1)];
@@ -50,7 +61,7 @@ export function skipExtensions({ addresses, protocol, bytes }: IpPayload, length
     at += kind === Extension.Fragment ? 8 : kind === Extension.Authentication ? 4 * (units + 2) : 8 * (units + 1);
     const place = kind === Extension.Fragment ? bytes.readUInt16BE(start + 2) & 0xfff9 : 0;
     if (place === 0) continue;
-    if (protocol !== UDP && !(protocol in Extension)) return undefined;
+    if (!(protocol in Protocol || protocol in Extension)) return undefined;
     const fragment = { id: bytes.readUInt32BE(start + 4), offset: place & ~1, length: length - at, last: !(place & 1) };
     return { addresses, protocol, bytes: bytes.subarray(at), fragment };
   }
@@ -64,7 +75,7 @@ function readIpv6(packet: Buffer): Read<IpPayload> {
   return skipExtensions({ addresses: packet.subarray(8, IPV6_HEADER), protocol: packet.readUInt8(6), bytes }, length);
 }
 
-/** What a packet carries, if that is UDP or a fragment that may be. */
+/** What a packet carries, if that is UDP, a tunnel, or a fragment that may be one. */
 export function readIp(packet: Buffer): Read<IpPayload> {
   if (packet.length === 0) return CUT_SHORT;
   const version = packet.readUInt8(0) >> 4;
@@ -80,6 +91,7 @@ export class CapturedDatagram implements Datagram {
   constructor(
     /** Counts from 1, as Wireshark does. */
     readonly packet: number,
+    /** NaN if the capture has none for it. */
     readonly time: number,
     private readonly ip: IpPayload,
   ) {

@@ -1,4 +1,4 @@
-// Finds the IP packet in a frame. The numbers are those of pcap-linktype(7).
+// Finds the IP packet in a frame, behind any tags and labels. The link types are those of pcap-linktype(7).
 
 export enum LinkType {
   BsdLoopback = 0,
@@ -33,22 +33,89 @@ const HEADERS: Record<LinkType, LinkHeader> = {
   [LinkType.LinuxCooked2]: { size: 20, typeAt: 0 },
 };
 
-const IP_TYPES = [0x0800, 0x86dd];
-/** 802.1Q, 802.1ad, and the outer tag of switches that predate 802.1ad. */
-const VLAN_TYPES = [0x8100, 0x88a8, 0x9100];
-const VLAN_TAG = 4;
+export enum EtherType {
+  Unknown = -1,
+  Ipv4 = 0x0800,
+  Ipv6 = 0x86dd,
+  /** A whole frame, as tunnels carry it. */
+  Ethernet = 0x6558,
+  Vlan = 0x8100,
+  OuterVlan = 0x88a8,
+  /** Of switches that predate 802.1ad. */
+  OldOuterVlan = 0x9100,
+  Mpls = 0x8847,
+  MulticastMpls = 0x8848,
+  PppoeSession = 0x8864,
+}
+
+type Inner = [type: number, bytes: Buffer];
+
+const NOTHING = Buffer.alloc(0);
+const CUT: Inner = [EtherType.Ipv4, NOTHING];
+const PPP_TYPES: Record<number, EtherType> = { 0x21: EtherType.Ipv4, 0x57: EtherType.Ipv6, 0x281: EtherType.Mpls };
 
 export const isKnownLink = (linkType: number): linkType is LinkType => linkType in HEADERS;
 
-/** Undefined for another protocol, and empty if the frame ends before it tells. */
-export function ipPacketIn(linkType: LinkType, frame: Buffer): Buffer | undefined {
-  let { size, typeAt } = HEADERS[linkType];
-  while (typeAt !== undefined && size <= frame.length) {
-    const type = frame.readUInt16BE(typeAt);
-    if (IP_TYPES.includes(type)) break;
-    if (!VLAN_TYPES.includes(type)) return undefined;
-    typeAt = size + 2;
-    size += VLAN_TAG;
+/** MPLS and GTP-U do not say what they carry. A MAC address can start as IP does, so IP's length must fit too. */
+export function guessType(bytes: Buffer): EtherType {
+  const version = (bytes[0] ?? 0x40) >> 4;
+  const byVersion = version === 4 ? EtherType.Ipv4 : version === 6 ? EtherType.Ipv6 : EtherType.Unknown;
+  if (bytes.length < 14) return byVersion;
+  const length = version === 4 ? bytes.readUInt16BE(2) : 40 + bytes.readUInt16BE(4);
+  if (byVersion !== EtherType.Unknown && length === bytes.length) return byVersion;
+  return bytes.readUInt16BE(12) in EtherType ? EtherType.Ethernet : byVersion;
+}
+
+function typed(bytes: Buffer, typeAt: number, size: number = typeAt + 2): Inner {
+  return bytes.length < size ? CUT : [bytes.readUInt16BE(typeAt), bytes.subarray(size)];
+}
+
+/** RFC 3032 clause 2.1: labels of 4 bytes, up to the one marked as the last. */
+function behindLabels(bytes: Buffer): Inner {
+  let at = 0;
+  while (at < bytes.length && !((bytes[at + 2] ?? 0) & 1)) at += 4;
+  const inner = bytes.subarray(at + 4);
+  // An Ethernet pseudowire may start with a control word (RFC 4448 clause 4.6).
+  const hasControlWord = inner[0] === 0 && guessType(inner.subarray(4)) === EtherType.Ethernet;
+  return hasControlWord ? [EtherType.Ethernet, inner.subarray(4)] : [guessType(inner), inner];
+}
+
+/** RFC 2516 clause 4. PPP's protocol may be shortened to its odd, last byte (RFC 1661 clause 6.5). */
+function behindPppoe(bytes: Buffer): Inner {
+  if (bytes.length < 8) return CUT;
+  const size = bytes.readUInt8(6) & 1 ? 1 : 2;
+  return [PPP_TYPES[bytes.readUIntBE(6, size)] ?? EtherType.Unknown, bytes.subarray(6 + size)];
+}
+
+function behind(type: number, bytes: Buffer): Inner | undefined {
+  switch (type) {
+    case EtherType.Ethernet:
+      return typed(bytes, 12);
+    case EtherType.Vlan:
+    case EtherType.OuterVlan:
+    case EtherType.OldOuterVlan:
+      return typed(bytes, 2);
+    case EtherType.Mpls:
+    case EtherType.MulticastMpls:
+      return behindLabels(bytes);
+    case EtherType.PppoeSession:
+      return behindPppoe(bytes);
+    default:
+      return undefined;
   }
-  return frame.subarray(size);
+}
+
+/** Undefined for another protocol, and empty if the bytes end before they tell. */
+export function ipPacketBehind(type: number, bytes: Buffer): Buffer | undefined {
+  while (type !== EtherType.Ipv4 && type !== EtherType.Ipv6) {
+    const inner = behind(type, bytes);
+    if (!inner) return undefined;
+    [type, bytes] = inner;
+  }
+  return bytes;
+}
+
+export function ipPacketIn(linkType: LinkType, frame: Buffer): Buffer | undefined {
+  const { size, typeAt } = HEADERS[linkType];
+  return typeAt === undefined ? frame.subarray(size) : ipPacketBehind(...typed(frame, typeAt, size));
 }

@@ -1,6 +1,6 @@
-import { UDP_HEADER } from "./ip-packet.js";
-import { CUT_SHORT, CapturedDatagram, readIp } from "./ip.js";
-import { LinkType, ipPacketIn } from "./link.js";
+import type { CapturedDatagram } from "./ip.js";
+import { LinkType } from "./link.js";
+import { Unwrapper } from "./unwrapper.js";
 
 const PASTED_LINKS = [
   LinkType.Ethernet,
@@ -13,10 +13,10 @@ const PASTED_LINKS = [
 /** Wireshark copies a packet with all its headers. */
 export function datagramInFrame(frame: Buffer): CapturedDatagram | undefined {
   for (const link of PASTED_LINKS) {
-    const packet = ipPacketIn(link, frame);
-    const ip = packet && readIp(packet);
-    if (!ip || ip === CUT_SHORT || ip.fragment || ip.bytes.length < UDP_HEADER) continue;
-    if (ip.bytes.readUInt16BE(4) === ip.bytes.length) return new CapturedDatagram(0, 0, ip);
+    const unwrapper = new Unwrapper();
+    unwrapper.take(0, NaN, link, frame);
+    const [datagram] = unwrapper.found;
+    if (datagram?.missing === 0 && unwrapper.skipped.size === 0) return datagram;
   }
   return undefined;
 }

@@ -63,8 +63,6 @@ class Pcapng implements RecordFormat {
   readonly headSize = EMPTY_BLOCK;
   private order = BYTE_ORDERS[0] as ByteOrder;
   private interfaces: Interface[] = [];
-  /** A simple packet has no time, so it gets that of the packet before. */
-  private time = 0;
 
   sizeOf(bytes: Buffer, at: number): number {
     if (bytes.readUInt32LE(at) === Block.Section) this.order = sectionOrder(bytes, at);
@@ -109,15 +107,15 @@ class Pcapng implements RecordFormat {
     const captured = u32(body, 12);
     if (20 + captured > body.length) throw new InputError("a packet is longer than its block");
     const msPerTick = 1000 / ticksPerSecond;
-    this.time = u32(body, 4) * 2 ** 32 * msPerTick + u32(body, 8) * msPerTick + offsetSeconds * 1000;
-    return { time: this.time, linkType, bytes: body.subarray(20, 20 + captured), snapped: captured < u32(body, 16) };
+    const time = u32(body, 4) * 2 ** 32 * msPerTick + u32(body, 8) * msPerTick + offsetSeconds * 1000;
+    return { time, linkType, bytes: body.subarray(20, 20 + captured), snapped: captured < u32(body, 16) };
   }
 
   //   | original length | bytes ...
   private simplePacket({ linkType, snapLength }: Interface, body: Buffer): Frame {
     const original = this.order.u32(body, 0);
     const bytes = body.subarray(4, 4 + Math.min(original, snapLength || original));
-    return { time: this.time, linkType, bytes, snapped: bytes.length < original };
+    return { time: NaN, linkType, bytes, snapped: bytes.length < original };
   }
 }
 

@@ -1,9 +1,8 @@
 import { InputError } from "../../core/errors.js";
-import { type Arrival, Reassembler } from "./fragments.js";
 import type { Frame, RecordFormat } from "./frame.js";
-import { UDP_HEADER } from "./ip-packet.js";
-import { CUT_SHORT, CapturedDatagram, readIp, skipExtensions } from "./ip.js";
-import { ipPacketIn, isKnownLink } from "./link.js";
+import type { CapturedDatagram } from "./ip.js";
+import { isKnownLink } from "./link.js";
+import { SKIPS, Unwrapper } from "./unwrapper.js";
 
 const LARGEST_RECORD = 16 << 20;
 const KNOWN_LINKS = "Ethernet, Linux cooked, loopback or raw IP";
@@ -12,13 +11,12 @@ export const counted = (count: number, noun: string): string => `${count} ${noun
 
 /** Streams the UDP datagrams of a capture, in memory that does not grow with the file. */
 export class CaptureReader {
-  /** When the first packet of any kind was captured. */
+  /** When the first packet of any kind that has a time was captured. */
   start: number | undefined;
-  private packets = 0;
-  private snapped = 0;
+  packets = 0;
+  private untimed = 0;
   private readonly unknownLinks = new Map<number, number>();
-  private readonly fragments = new Reassembler();
-  private found: CapturedDatagram[] = [];
+  private readonly unwrapper = new Unwrapper();
   /** The bytes that are not yet a whole record, and how many it takes to get further. */
   private waiting: Buffer[] = [];
   private lacking = 0;
@@ -27,6 +25,8 @@ export class CaptureReader {
   constructor(
     private readonly format: RecordFormat,
     private readonly name: string,
+    /** Unless asked for, datagrams without a time are counted and left out. */
+    private readonly options: { givesUntimed?: boolean } = {},
   ) {}
 
   /** Gives the datagrams in batches. At a cut or at damage it gives all that came before, then throws an InputError. */
@@ -35,24 +35,24 @@ export class CaptureReader {
     try {
       for await (const chunk of chunks) {
         this.take(chunk);
-        yield this.found;
-        this.found = [];
+        yield this.takeFound();
       }
       this.checkEnd();
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       failure = error;
     }
-    this.fragments.flush().forEach((arrival) => this.takeJoined(arrival));
-    yield this.found;
+    this.unwrapper.flush();
+    yield this.takeFound();
     if (failure) throw failure;
   }
 
   /** What could not be looked into, as sentences. */
   omissions(): string[] {
     const counts: [number, string, string][] = [
-      [this.snapped, "packet", "cut short by the snap length"],
-      [this.fragments.incomplete, "fragmented datagram", "incomplete"],
+      ...[...this.unwrapper.skipped].map(([cause, count]): [number, string, string] => [count, "packet", SKIPS[cause]]),
+      [this.untimed, "datagram", "left out for having no timestamp"],
+      [this.unwrapper.fragments.incomplete, "fragmented datagram", "incomplete"],
       ...[...this.unknownLinks].map(([type, count]): [number, string, string] => [
         count,
         "packet",
@@ -99,22 +99,15 @@ export class CaptureReader {
 
   private takeFrame({ time, linkType, bytes, snapped }: Frame): void {
     const packet = ++this.packets;
-    this.start ??= time;
+    if (!Number.isNaN(time)) this.start ??= time;
     if (!isKnownLink(linkType)) return void this.unknownLinks.set(linkType, (this.unknownLinks.get(linkType) ?? 0) + 1);
-    const ipPacket = ipPacketIn(linkType, bytes);
-    const ip = ipPacket && readIp(ipPacket);
-    if (ip && snapped) this.snapped++;
-    if (!ip || ip === CUT_SHORT) return;
-    if (!ip.fragment) return this.takeUdp({ packet, time, ip });
-    this.fragments.add({ packet, time, ip }, ip.fragment).forEach((arrival) => this.takeJoined(arrival));
+    this.unwrapper.take(packet, time, linkType, bytes, snapped);
   }
 
-  private takeJoined(arrival: Arrival): void {
-    const ip = skipExtensions(arrival.ip, arrival.ip.bytes.length);
-    if (ip && ip !== CUT_SHORT && !ip.fragment) this.takeUdp({ ...arrival, ip });
-  }
-
-  private takeUdp({ packet, time, ip }: Arrival): void {
-    if (ip.bytes.length >= UDP_HEADER) this.found.push(new CapturedDatagram(packet, time, ip));
+  private takeFound(): CapturedDatagram[] {
+    const found = this.unwrapper.found.splice(0);
+    const given = this.options.givesUntimed ? found : found.filter(({ time }) => !Number.isNaN(time));
+    this.untimed += found.length - given.length;
+    return given;
   }
 }

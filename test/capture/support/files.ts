@@ -81,7 +81,7 @@ export async function* inChunks(bytes: Buffer, size = 1 << 16) {
 /** All that the reader makes of a file. */
 export async function readAll(file: Buffer, chunkSize?: number) {
   const source = await identify(inChunks(file, chunkSize), "f");
-  const reader = new CaptureReader(source.format!, "f");
+  const reader = new CaptureReader(source.format!, "f", { givesUntimed: true });
   const datagrams = [];
   let error;
   try {
