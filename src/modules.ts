@@ -3,8 +3,12 @@
 import { readFile } from "node:fs/promises";
 import { fileURLToPath } from "node:url";
 import { type CallsCore, bindCallsCore } from "./core/calls/calls-core.js";
+import { InputError } from "./core/errors.js";
 import { type RadioCore, bindRadioCore } from "./core/radio-core.js";
 import { type ServerCore, bindServerCore } from "./core/server.js";
+
+/** Node's flag that makes WebAssembly check its bounds, in place of reserving 10 GiB of addresses for each memory. */
+export const SMALL_RESERVATIONS = "--disable-wasm-trap-handler";
 
 const compiled = new Map<string, Promise<WebAssembly.Module>>();
 
@@ -22,7 +26,13 @@ export function builtFile(name: string): string {
 export async function instantiate(name: "radio.wasm" | "server.wasm" | "calls.wasm"): Promise<WebAssembly.Instance> {
   const module = compiled.get(name) ?? readFile(builtFile(name)).then((bytes) => WebAssembly.compile(bytes));
   compiled.set(name, module);
-  return WebAssembly.instantiate(await module);
+  try {
+    return await WebAssembly.instantiate(await module);
+  } catch (error) {
+    if (!(error instanceof RangeError)) throw error;
+    const remedy = `under a limit such as "ulimit -v" or LimitAS, set NODE_OPTIONS=${SMALL_RESERVATIONS}`;
+    throw new InputError(`there is no memory for ${name}; ${remedy}`, { cause: error });
+  }
 }
 
 export async function loadRadioCore(): Promise<RadioCore> {

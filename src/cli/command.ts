@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { type ParseArgsConfig, parseArgs } from "node:util";
 import { printable } from "../core/printable.js";
-import { nearest } from "../core/schema.js";
+import { hint } from "../core/schema.js";
 import { wipeProgress } from "./progress.js";
 
 /** What the file of each command exports. */
@@ -21,7 +21,7 @@ export function parseFlags<const F extends Flags>(args: string[], options: F, ma
   for (const token of parseArgs({ args, options, strict: false, tokens: true }).tokens) {
     if (token.kind !== "option" || Object.hasOwn(options, token.name)) continue;
     const known = [...Object.keys(options), "help"];
-    throw new UsageError(`unknown flag ${token.rawName}; did you mean --${nearest(token.name, known)}?`);
+    throw new UsageError(`unknown flag ${token.rawName}${hint(token.name, known, (flag) => `--${flag}`)}`);
   }
   let parsed: Parsed<F>;
   try {

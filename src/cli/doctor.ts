@@ -5,6 +5,7 @@ import { watchButtons } from "../handset/doctor/watch.js";
 import { findChannel, setUpChannels } from "../handset/settings/channel-list.js";
 import { type ChannelSetup, NobodyToTalkTo } from "../handset/settings/channel-setup.js";
 import { realHardware } from "../handset/hardware.js";
+import { userIdWarnings } from "../input/user-id.js";
 import { parseFlags, print } from "./command.js";
 import { readGivenSettings, settingsFlags, settingsHelp } from "./radio-settings.js";
 import { untilSignal } from "./signals.js";
@@ -54,6 +55,8 @@ export async function run(args: string[]): Promise<number> {
       throw error;
     }
     const { mode } = findChannel(channels, settings.channel ?? 1);
+    const [doubt] = "userId" in given ? userIdWarnings(settings.userId) : [];
+    if (doubt) return warning(doubt);
     return "userId" in given ? ok(`${settings.userId}, starting ${mode}`) : incomplete('the radio needs "userId"');
   });
   await report(configuration);

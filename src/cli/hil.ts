@@ -1,14 +1,16 @@
 import { parse } from "node:path";
 import { radioShape } from "../core/radio-config.js";
 import { integer, oneOf, optional } from "../core/schema.js";
+import { userIdWarnings } from "../input/user-id.js";
 import { builtInScenarios } from "../lab/hil/built-in.js";
 import { loadScenario } from "../lab/hil/load.js";
-import { type Result, writeJunit, writeRun } from "../lab/hil/results.js";
+import { type Result, makeRoomForRuns, writeJunit, writeRun } from "../lab/hil/results.js";
 import { type Run, runScenario } from "../lab/hil/run.js";
 import { type Scenario, slowed } from "../lab/hil/scenario.js";
 import { loadRadioCore } from "../modules.js";
-import { parseFlags, print, required } from "./command.js";
+import { parseFlags, print, required, warn } from "./command.js";
 import { chooseDevice, deviceFlags, deviceHelp, numeric } from "./hil-device.js";
+import { whileWaiting } from "./progress.js";
 import { untilSignal } from "./signals.js";
 
 export const help = `
@@ -36,6 +38,8 @@ const flags = {
   print: { type: "string" },
 } as const;
 
+const note = (sentence: string): void => warn(`mcptt hil: ${sentence}`);
+
 /** Each gets a name of its own, for its files. */
 async function loadAll(sources: string[], slow: number): Promise<(Result & { scenario: Scenario })[]> {
   const core = await loadRadioCore();
@@ -44,7 +48,7 @@ async function loadAll(sources: string[], slow: number): Promise<(Result & { sce
     const stem = source === "-" ? "stdin" : parse(source).name;
     let name = stem;
     for (let copy = 2; loaded.has(name); copy++) name = `${stem}-${copy}`;
-    loaded.set(name, slowed(await loadScenario(core, source), slow));
+    loaded.set(name, slowed(await loadScenario(core, source, note), slow));
   }
   return [...loaded].map(([name, scenario]) => ({ name, scenario }));
 }
@@ -68,6 +72,8 @@ export async function run(args: string[]): Promise<number> {
   const tolerance = slow * integer(1, 10_000)(numeric(values.tolerance), "--tolerance");
   const userId = optional(radioShape.userId)(values["user-id"], "--user-id");
   const results = await loadAll(positionals, slow);
+  const names = results.map(({ name }) => name);
+  [...userIdWarnings(userId), ...makeRoomForRuns(values.out, names, positionals)].forEach(note);
   const core = await loadRadioCore();
   const stop = new AbortController();
 
@@ -75,7 +81,8 @@ export async function run(args: string[]): Promise<number> {
     await writeJunit(values.out, values.device, results); // So that an older report is never taken for this run's.
     for (const result of results) {
       if (stop.signal.aborted) return;
-      const run = await runScenario(core, result.scenario, device, { tolerance, userId, signal: stop.signal });
+      const running = runScenario(core, result.scenario, device, { tolerance, userId, signal: stop.signal });
+      const run = await whileWaiting(`${result.name}, ${results.indexOf(result) + 1} of ${results.length}`, running);
       result.run = run;
       await report(result.name, run);
       await writeRun(values.out, result.name, run);

@@ -6,7 +6,8 @@ import { importDocuments } from "../import/import.js";
 import type { ImportOptions, Located } from "../import/options.js";
 import { checkUri } from "../import/values.js";
 import { LARGEST_DOCUMENT } from "../import/xml.js";
-import { fileName, readWhole } from "../input/files.js";
+import { fileName, gather } from "../input/files.js";
+import { openInput } from "../input/open.js";
 import { LOOKS_LIKE_A_KEY } from "../media/srtp/key-file.js";
 import { listenAddress } from "../server/config.js";
 import { type Parsed, UsageError, parseFlags, print, required, warn, wholeNumber } from "./command.js";
@@ -108,7 +109,7 @@ async function readFiles(paths: string[]): Promise<{ name: string; bytes: Buffer
   const files = [];
   let total = 0;
   for (const each of new Set(paths)) {
-    const bytes = await readWhole(each, LARGEST_DOCUMENT);
+    const bytes = await gather((await openInput(each, ["xml"])).chunks, fileName(each), LARGEST_DOCUMENT);
     total += bytes.length;
     if (total > LARGEST_TOTAL) throw new InputError(`the files together pass the limit of ${LARGEST_TOTAL} bytes`);
     files.push({ name: fileName(each), bytes });

@@ -1,7 +1,8 @@
 import { randomBytes, randomInt } from "node:crypto";
 import { InputError } from "../core/errors.js";
 import { jsonLine } from "../core/printable.js";
-import { nearest } from "../core/schema.js";
+import { hint } from "../core/schema.js";
+import { userIdWarnings } from "../input/user-id.js";
 import { addKey } from "../media/keys/add.js";
 import { fingerprintOf } from "../media/keys/derive.js";
 import { isExposed, readKeys } from "../media/keys/file.js";
@@ -98,6 +99,7 @@ function keyFrom(args: string[]): { key: OperatorKey; path: string } {
 
 async function make(args: string[]): Promise<void> {
   const { key, path } = keyFrom(args);
+  for (const warning of userIdWarnings(key.user ?? key.caller)) warn(`mcptt key: ${warning}`);
   if (path === "-") return void process.stdout.write(formatSection(key));
   await addKey(path, key);
   await print(inWords(listingOf(key)));
@@ -115,9 +117,6 @@ async function list(args: string[]): Promise<void> {
 export async function run([action, ...args]: string[]): Promise<number> {
   if (action === "new") await make(args);
   else if (action === "list") await list(args);
-  else
-    throw new UsageError(
-      action ? `unknown action; did you mean "${nearest(action, ["new", "list"])}"?` : 'say "new" or "list"',
-    );
+  else throw new UsageError(action ? `unknown action${hint(action, ["new", "list"])}` : 'say "new" or "list"');
   return 0;
 }

@@ -1,9 +1,10 @@
 #!/usr/bin/env node
 import { readFileSync } from "node:fs";
 import { InputError } from "../core/errors.js";
-import { nearest } from "../core/schema.js";
+import { hint } from "../core/schema.js";
 import { systemFault } from "../input/files.js";
 import { builtFile } from "../modules.js";
+import { followFirstProcess, needsRestart, restart } from "./address-space.js";
 import { type Command, UsageError, warn } from "./command.js";
 import { commands } from "./commands.js";
 
@@ -17,7 +18,7 @@ const asksForHelp = (argument: string | undefined): boolean => argument === "--h
 
 async function load(name: string): Promise<Command> {
   const entry = commands.get(name);
-  if (!entry) throw new UsageError(`unknown command; did you mean "${nearest(name, [...commands.keys()])}"?`);
+  if (!entry) throw new UsageError(`unknown command${hint(name, [...commands.keys()])}`);
   return entry.load();
 }
 
@@ -52,4 +53,5 @@ process.stdout.on("error", (error: NodeJS.ErrnoException) => {
   process.exit(1);
 });
 
-process.exitCode = await main(process.argv.slice(2));
+followFirstProcess();
+process.exitCode = needsRestart() ? await restart() : await main(process.argv.slice(2));

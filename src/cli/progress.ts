@@ -74,3 +74,16 @@ export function withProgress<T extends Input>(input: T): T {
   }
   return { ...input, chunks: chunks() };
 }
+
+/** Counts the seconds of work that cannot tell how far it is. */
+export async function whileWaiting<T>(label: string, work: Promise<T>): Promise<T> {
+  const progress = startProgress(label);
+  let seconds = 0;
+  const timer = setInterval(() => progress.update(`${++seconds} s`), 1000);
+  try {
+    return await work;
+  } finally {
+    clearInterval(timer);
+    progress.end();
+  }
+}

@@ -6,6 +6,7 @@ import type { HandsetSettings } from "../handset/settings/schema.js";
 import type { Crossing } from "../net/link.js";
 import type { Wiring } from "../handset/handset.js";
 import { isSameFile, systemFault } from "../input/files.js";
+import { type Move, guardOutput, moveAside, setAside } from "../input/outputs.js";
 import { PcapWriter } from "../lab/capture/pcap-writer.js";
 import { withoutEvents } from "../lab/trace/lines.js";
 import { inputLine, outputLines } from "../lab/trace/radio.js";
@@ -77,7 +78,7 @@ export class Recorders {
         throw systemFault(`write ${path}`, error);
       }
     };
-    const open = this.reserve(path, () => {
+    const open = this.reserve(path, "trace", () => {
       const file = writing(() => openSync(path, "w"));
       return { file, close: () => closeSync(file) };
     });
@@ -87,11 +88,24 @@ export class Recorders {
   }
 
   capture(path: string): void {
-    const open = this.reserve(path, () => new PcapWriter(path));
+    const open = this.reserve(path, "capture", () => new PcapWriter(path));
     this.wiring.recordDatagram = this.untilItFails((crossing: Crossing) => capture(open(), crossing));
   }
 
-  /** Empties the files that nothing has been written to yet. Until then, a failed start leaves the last recordings. */
+  /** A speaker that is a file makes a recording too. The handset opens it, and refuses one that is its microphone. */
+  makeRoomForSpeaker({ microphone, speaker }: HandsetSettings): void {
+    const [heard, spoken] = [speaker, microphone].map((end) => typeof end === "object" && "file" in end && end.file);
+    if (!heard || heard === "-" || (spoken && isSameFile(spoken, heard))) return;
+    guardOutput(heard, "wav");
+    let move: Move | undefined = moveAside(heard);
+    this.openers.push(() => {
+      if (move) warn(move.sentence);
+      move = undefined;
+    });
+    this.closers.push(() => move?.undo());
+  }
+
+  /** Starts the files that nothing has been written to yet. Until then, a failed start leaves the last recordings in place. */
   begin(): void {
     for (const open of this.openers) this.untilItFails(open)(undefined);
   }
@@ -101,7 +115,8 @@ export class Recorders {
   }
 
   /** Checks now that `path` can be written, and returns what opens it on first use. */
-  private reserve<T extends { close(): void }>(path: string, create: () => T): () => T {
+  private reserve<T extends { close(): void }>(path: string, kind: "trace" | "capture", create: () => T): () => T {
+    guardOutput(path, kind);
     let probe: number;
     try {
       probe = openSync(path, "a");
@@ -109,7 +124,11 @@ export class Recorders {
       throw systemFault(`write ${path}`, error);
     }
     let opened: T | undefined;
-    const open = (): T => (opened ??= create());
+    const open = (): T => {
+      const sentence = opened ? undefined : setAside(path);
+      if (sentence) warn(sentence);
+      return (opened ??= create());
+    };
     this.openers.push(open);
     this.closers.push(() => {
       opened?.close();

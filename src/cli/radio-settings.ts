@@ -5,7 +5,7 @@ import { within } from "../core/errors.js";
 import { object, record, refuse } from "../core/schema.js";
 import { type HandsetSettings, checkHandsetConfig, handsetShape } from "../handset/settings/schema.js";
 import { fileName } from "../input/files.js";
-import { parseJson, readJsonFile } from "../input/json.js";
+import { parseJson, readRadioFile } from "../input/json.js";
 import { LOOKS_LIKE_A_KEY } from "../media/srtp/key-file.js";
 import { type Parsed, UsageError } from "./command.js";
 
@@ -119,7 +119,7 @@ async function readFile(path: string): Promise<Settings> {
     if (typeof keyFile === "string" && !LOOKS_LIKE_A_KEY.test(keyFile)) settings.keyFile = beside(keyFile);
     return settings;
   }
-  return readJsonFile(path, (value) => {
+  return readRadioFile(path, (value) => {
     const checked = checkGiven(value, "") as Partial<HandsetSettings>;
     const settings = withChannelPaths(value);
     if (Array.isArray(settings.channels)) settings.channels = settings.channels.map(withChannelPaths);

@@ -10,6 +10,7 @@ import { openHandset } from "../handset/handset.js";
 import { describeEvent, describeStatus } from "../handset/display/wording.js";
 import type { Signal } from "../handset/lte/signals.js";
 import { parseJson } from "../input/json.js";
+import { userIdWarnings } from "../input/user-id.js";
 import { parseFlags, warn } from "./command.js";
 import { obeyOrder } from "./radio-orders.js";
 import { Recorders, checkRecordings } from "./radio-recorders.js";
@@ -138,10 +139,12 @@ export async function run(args: string[]): Promise<number> {
   const { values } = parseFlags(args, flags, 0);
   const settings = await readSettings(values);
   checkRecordings(values, settings);
+  for (const warning of userIdWarnings(settings.userId)) warn(`mcptt radio: ${warning}`);
   const recorders = new Recorders();
   try {
     if (values.trace !== undefined) await recorders.trace(values.trace);
     if (values.capture !== undefined) recorders.capture(values.capture);
+    recorders.makeRoomForSpeaker(settings);
     await operate(settings, recorders, values.json ?? false);
   } finally {
     recorders.close();

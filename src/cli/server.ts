@@ -53,7 +53,7 @@ const commandId = optional(text(0, 255));
 
 /** A path in a file starts from the file's folder, wherever the server is started. */
 async function readConfig(path: string): Promise<UdpServerConfig> {
-  const config = await readJsonFile(path, checkUdpServerConfig, LARGEST_CONFIG);
+  const config = await readJsonFile(path, checkUdpServerConfig, LARGEST_CONFIG, ["server-settings"]);
   const { keyFile } = config;
   if (keyFile === undefined || isAbsolute(keyFile) || LOOKS_LIKE_A_KEY.test(keyFile)) return config;
   return { ...config, keyFile: join(dirname(path), keyFile) };

@@ -12,6 +12,8 @@ type RecordOf<S extends Shape> = { [K in Exclude<keyof S, OptionalKeys<S>>]: Che
 };
 
 const LONGEST_QUOTE = 60;
+const MOST_SLIPS = 3;
+const MOST_LISTED = 12;
 
 function quote(value: unknown): string {
   if (typeof value !== "string" && typeof value !== "object") return String(value);
@@ -88,7 +90,7 @@ export const object: Check<Record<string, unknown>> = (value, key) =>
     ? (value as Record<string, unknown>)
     : refuse(key, value, "an object");
 
-/** An object with just these keys. An unknown key is refused, with the nearest right one. */
+/** An object with just these keys. An unknown key is refused, with the right one if that is close. */
 export function record<S extends Shape>(shape: S): Check<RecordOf<S>> {
   const names = Object.keys(shape);
   return (value, key) => {
@@ -96,7 +98,7 @@ export function record<S extends Shape>(shape: S): Check<RecordOf<S>> {
     const prefix = key ? `${key}.` : "";
     for (const name of Object.keys(given)) {
       if (Object.hasOwn(shape, name)) continue;
-      throw new InputError(`unknown key ${quote(prefix + name)}; did you mean "${prefix}${nearest(name, names)}"?`);
+      throw new InputError(`unknown key ${quote(prefix + name)}${hint(name, names, (known) => `"${prefix}${known}"`)}`);
     }
     const checked: Record<string, unknown> = {};
     for (const name of names) {
@@ -114,14 +116,40 @@ export function nearest(word: string, choices: readonly string[]): string {
   return choices[distances.indexOf(Math.min(...distances))] ?? "";
 }
 
+/** The same, but only if `word` may be a slip for it, or one is the start of the other. */
+function closest(word: string, choices: readonly string[]): string | undefined {
+  const bare = (name: string): string => name.slice(0, LONGEST_QUOTE).toLowerCase().replace(/[-_ ]/g, "");
+  const typed = bare(word);
+  const best = nearest(word, choices);
+  if (best && editDistance(typed, bare(best)) <= Math.min(MOST_SLIPS, Math.floor(typed.length / 3))) return best;
+  const related = choices.filter((choice) => {
+    const [shorter = "", longer = ""] = [typed, bare(choice)].sort((a, b) => a.length - b.length);
+    return shorter.length >= 3 && longer.startsWith(shorter);
+  });
+  return nearest(word, related) || undefined;
+}
+
+/** The end of a message about an unknown word: the choice that is close to it, or else all if they are few. */
+export function hint(word: string, choices: readonly string[], spell: (choice: string) => string = quote): string {
+  const meant = closest(word, choices);
+  if (meant !== undefined) return `; did you mean ${spell(meant)}?`;
+  const areFew = choices.length > 0 && choices.length <= MOST_LISTED;
+  return areFew ? `; the choices are ${choices.map((choice) => spell(choice)).join(", ")}` : "";
+}
+
+/** Two neighbours that have changed places count as one edit. */
 function editDistance(from: string, to: string): number {
   let row = Array.from({ length: to.length + 1 }, (_, column) => column);
+  let above = row;
   for (let line = 0; line < from.length; line++) {
-    const above = row;
+    const twoAbove = above;
+    above = row;
     let left = line + 1;
     row = above.map((cost, column) => {
-      const replace = (above[column - 1] ?? line + 1) + Number(from[line] !== to[column - 1]);
-      return (left = Math.min(left + 1, cost + 1, replace));
+      if (column === 0) return left;
+      const replace = (above[column - 1] ?? 0) + Number(from[line] !== to[column - 1]);
+      const isSwap = line > 0 && from[line] === to[column - 2] && from[line - 1] === to[column - 1];
+      return (left = Math.min(left + 1, cost + 1, replace, isSwap ? (twoAbove[column - 2] ?? 0) + 1 : Infinity));
     });
   }
   return row[to.length] ?? 0;

@@ -64,6 +64,9 @@ export function readJsonFile<T>(
   });
 }
 
+export const readRadioFile = <T>(path: string, check: Check<T>): Promise<T> =>
+  readJsonFile(path, check, LARGEST_FILE, ["radio-settings"]);
+
 export interface JsonLine {
   /** "file:line" */
   place: string;

@@ -19,7 +19,7 @@ const ADVICE = {
   keys: "a key file; use mcptt key list, or give it with --key-file",
   wav: "a WAV recording; use mcptt radio --microphone",
   page: "a web page; open it in a browser",
-  gzip: "packed with gzip more than once; unpack it first",
+  gzip: "packed with gzip; unpack it first",
   zstd: "packed with zstd; unpack it first",
   lz4: "packed with lz4; unpack it first",
   xz: "packed with xz; unpack it first",

@@ -8,7 +8,10 @@ import { isSameFile, systemFault } from "./files.js";
 import { type Kind, isDefinite, kindOf, nameOfKind } from "./kind.js";
 
 const TELLING_BYTES = 4096;
-const ONE_RUN_MS = 10_000;
+/** The files of one run are last written within this time of each other, even if it was killed. */
+const ONE_RUN_MS = 60_000;
+/** A file of just its header is what a start that failed leaves, perhaps each second. */
+const HEADER_BYTES: Partial<Record<Kind, number>> = { capture: 24, wav: 44 };
 
 /** Pipes and devices lose nothing by being written to. A path that cannot be looked at fails when it is written. */
 function hasContent(path: string): boolean {
@@ -47,9 +50,15 @@ export function guardOutput(path: string, writes: Kind, inputs: readonly string[
   throw new InputError(`the output would overwrite ${path}, which is ${what}; choose a new name, or remove it`);
 }
 
-/** Makes room for a new recording: an older call.pcap becomes call.old-1.pcap. Returns a sentence that says so. */
-export function setAside(path: string): string | undefined {
-  if (!hasContent(path)) return undefined;
+export interface Move {
+  /** Tells the user. */
+  sentence: string;
+  undo(): void;
+}
+
+/** Makes room for a new recording: an older call.pcap becomes call.old-1.pcap. */
+export function moveAside(path: string): Move | undefined {
+  if (!hasContent(path) || statSync(path).size <= (HEADER_BYTES[storedKind(path)] ?? 0)) return undefined;
   try {
     // /dev/stderr may lead to a log, which is not ours to move.
     if (/^\/(dev\/(std|fd\/)|proc\/)/.test(path)) return undefined;
@@ -57,12 +66,16 @@ export function setAside(path: string): string | undefined {
     let number = 1;
     const kept = (): string => `${name}.old-${number}${ext}`;
     while (existsSync(join(dir, kept()))) number++;
-    renameSync(join(dir, name + ext), join(dir, kept()));
-    return `the earlier ${path} is kept as ${kept()}`;
+    const [from, to] = [join(dir, name + ext), join(dir, kept())];
+    renameSync(from, to);
+    return { sentence: `the earlier ${path} is kept as ${kept()}`, undo: () => renameSync(to, from) };
   } catch (error) {
     throw systemFault(`set the earlier ${path} aside`, error);
   }
 }
+
+/** The same, for good. Returns the sentence. */
+export const setAside = (path: string): string | undefined => moveAside(path)?.sentence;
 
 /**
  * For a command that writes these files together. If all are there and were written together, they are its own last

@@ -1,6 +1,7 @@
 import { InputError, within } from "../core/errors.js";
 import { integer } from "../core/schema.js";
-import { fileName, readWhole } from "../input/files.js";
+import { fileName } from "../input/files.js";
+import { parseInput } from "../input/open.js";
 import { resample } from "./resample.js";
 import { viewOf } from "./rtp.js";
 
@@ -109,7 +110,9 @@ export function readWav(bytes: Uint8Array): Int16Array {
 }
 
 /** Reads standard input for "-". */
-export async function readWavFile(path: string): Promise<Int16Array> {
-  const bytes = await readWhole(path, LARGEST_WAV_BYTES);
-  return within(fileName(path), () => readWav(bytes));
+export function readWavFile(path: string): Promise<Int16Array> {
+  // The reader itself names other formats of sound.
+  return parseInput(path, ["wav", "binary"], LARGEST_WAV_BYTES, (bytes) =>
+    within(fileName(path), () => readWav(bytes)),
+  );
 }

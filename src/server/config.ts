@@ -11,6 +11,7 @@ import {
   uint32,
   withDefault,
 } from "../core/schema.js";
+import { userIdWarnings } from "../input/user-id.js";
 import { MOST_MEMBERS, type ServerConfig, serverShape } from "../core/server-config.js";
 import {
   COMMAND_SHAPES,
@@ -141,8 +142,20 @@ export const checkUdpServerConfig = record({
 });
 
 /** What is mistyped in a command, but no reason to refuse it. */
-export function commandWarnings({ fmtp, upstream }: { fmtp?: string; upstream?: Reach }): string[] {
-  return [...fmtpWarnings(fmtp ?? ""), ...fmtpWarnings(upstream?.fmtp ?? "").map((warning) => `upstream: ${warning}`)];
+export function commandWarnings({
+  fmtp,
+  upstream,
+  userId,
+}: {
+  fmtp?: string;
+  upstream?: Reach;
+  userId?: string;
+}): string[] {
+  return [
+    ...userIdWarnings(userId),
+    ...fmtpWarnings(fmtp ?? ""),
+    ...fmtpWarnings(upstream?.fmtp ?? "").map((warning) => `upstream: ${warning}`),
+  ];
 }
 
 /** The same for a configuration. A mistake that was copied to many members is told once, where it first stands. */

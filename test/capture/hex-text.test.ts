@@ -74,3 +74,27 @@ describeWith([tool("od"), tool("tshark")], "dumps that tools print", () => {
     expect(await read(wireshark("tshark", "-r", path, "-x"))).toEqual(packets.map((packet) => packet.toString("hex")));
   });
 });
+
+it.each([
+  ["xxd -p", REQUEST.replace(/.{60}/g, "$&\n")],
+  [
+    "xxd -i",
+    `unsigned char a[] = {\n${REQUEST.replace(/../g, "0x$&, ").replace(/.{72}/g, "$&\n")}\n};\nunsigned int a_len = 44;`,
+  ],
+  [
+    "tcpdump -v",
+    `22:13:20.000000 IP (ttl 64)\n  10.0.0.1.5 > 10.0.0.2.5: UDP\n\t0x0000:  ${REQUEST}\n1 packet captured`,
+  ],
+  ["tshark -P -x", `  1 0.000 10.0.0.1 → 10.0.0.2 UDP 72\n\nFrame (44 bytes):\n0000 ${REQUEST.replace(/../g, "$& ")}`],
+])("reads one dump after another from %s", async (_, text) => {
+  expect(await read(`${text}\n${text}\n${IDLE}`)).toEqual([REQUEST, REQUEST, IDLE]);
+});
+
+it("does not join a message to a datagram of 30 bytes", async () => {
+  const short = "80".repeat(30);
+  expect(await read(`${short}\n${IDLE}\n${short}\n\n${short}`)).toEqual([short, IDLE, short, short]);
+});
+
+it("refuses a list of packets without their bytes", async () => {
+  await expect(read("22:13:20.000000 IP 10.0.0.1.5 > 10.0.0.2.5: UDP")).rejects.toThrow("use tcpdump -X");
+});

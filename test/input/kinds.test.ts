@@ -57,7 +57,7 @@ describe("a file's kind", () => {
     const advice = "f is a trace; use mcptt view or mcptt replay";
     await expect(openInput(saved(TRACE), ["capture"])).rejects.toThrow(advice);
     await expect(readJsonFile(saved(TRACE), object)).rejects.toThrow(advice);
-    await expect(openInput(saved(gzipSync(gzipSync(TRACE))), ["trace"])).rejects.toThrow("more than once");
+    await expect(openInput(saved(gzipSync(gzipSync(TRACE))), ["trace"])).rejects.toThrow("gzip; unpack it first");
   });
 
   it("is not held against a file that reads well", async () => {

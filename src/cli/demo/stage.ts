@@ -1,7 +1,6 @@
 // Sets up the demo's three radios, tells what they do, and records it.
 
 import { EventEmitter, once } from "node:events";
-import { mkdir } from "node:fs/promises";
 import { join } from "node:path";
 import { InputError } from "../../core/errors.js";
 import { randomSsrc } from "../../core/radio-config.js";
@@ -9,13 +8,15 @@ import { checkHandsetConfig } from "../../handset/settings/schema.js";
 import type { HandsetEvent } from "../../handset/events.js";
 import { openHandset } from "../../handset/handset.js";
 import { describeEvent } from "../../handset/display/wording.js";
-import { systemFault } from "../../input/files.js";
+import { makeFolder } from "../../input/files.js";
+import { makeRoomFor } from "../../input/outputs.js";
 import { PcapWriter } from "../../lab/capture/pcap-writer.js";
 import type { CodecChoice } from "../../media/codecs.js";
 import { SAMPLES_PER_MS } from "../../media/pcm.js";
 import { speak } from "../../media/voices.js";
 import { LOOPBACK, formatAddress } from "../../net/address.js";
 import { freePorts } from "../../net/free-ports.js";
+import { warn } from "../command.js";
 import { capture } from "../radio-recorders.js";
 import { Screen } from "../screen.js";
 import { untilSignal } from "../signals.js";
@@ -117,7 +118,9 @@ class Stage {
 }
 
 export async function runDemo(folder: string, codec: CodecChoice, openVenue: OpenVenue): Promise<void> {
-  await mkdir(folder, { recursive: true }).catch((error) => Promise.reject(systemFault(`make ${folder}`, error)));
+  makeFolder(folder);
+  const results = [join(folder, "call.pcap"), ...Object.keys(CAST).map((name) => heardFile(folder, name))];
+  for (const sentence of makeRoomFor(results)) warn(`mcptt demo: ${sentence}`);
   const pcap = new PcapWriter(join(folder, "call.pcap"));
   const players = await castPlayers();
   const venue = await openVenue(players);

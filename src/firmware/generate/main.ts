@@ -1,8 +1,9 @@
 // Writes build/mcptt_floor.h, and into build/kit/ the files of the kit that follow from the core.
 
-import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { gzipSync } from "node:zlib";
+import { makeFolder } from "../../input/files.js";
 import { builtFile } from "../../modules.js";
 import { readAbi } from "./abi.js";
 import { declarations, interpretedDefinitions } from "./functions.js";
@@ -27,6 +28,6 @@ const files = {
 
 rmSync(builtFile("kit"), { recursive: true, force: true });
 for (const [name, content] of Object.entries(files)) {
-  mkdirSync(dirname(builtFile(name)), { recursive: true });
+  makeFolder(dirname(builtFile(name)));
   writeFileSync(builtFile(name), content);
 }

@@ -1,6 +1,6 @@
 import type { Readable } from "node:stream";
 import type { InputError } from "../../core/errors.js";
-import { nearest } from "../../core/schema.js";
+import { hint } from "../../core/schema.js";
 import { splitLines } from "../../input/text.js";
 import { beforeProcessEnds } from "../devices/last-act.js";
 import { deviceFault } from "../devices/system.js";
@@ -124,11 +124,9 @@ class TerminalReader implements Terminal {
       else if (word.startsWith("{") && this.listener.signal) this.listener.signal(text, `standard input:${number}`);
       else if (channel) this.listener.select(channel);
       else if (word) {
-        const meant = nearest(word.split(/\s/)[0] ?? "", [...COMMANDS, "channel", ...ORDERS]).replace(
-          "channel",
-          "channel NAME",
-        );
-        this.listener.mistake(`standard input:${number}: unknown command; did you mean "${meant}"?`);
+        const spell = (known: string): string => `"${known.replace("channel", "channel NAME")}"`;
+        const advice = hint(first, [...COMMANDS, "channel", ...ORDERS], spell);
+        this.listener.mistake(`standard input:${number}: unknown command${advice}`);
       }
       if (this.closed) return;
     }

@@ -3,7 +3,7 @@
 import { resolve } from "node:path";
 import { InputError, within } from "../../core/errors.js";
 import { jsonLine } from "../../core/printable.js";
-import { nearest } from "../../core/schema.js";
+import { hint } from "../../core/schema.js";
 import { formatAddress } from "../../net/address.js";
 import type { LinkOptions } from "../../net/link.js";
 import { describeOverlap, overlap } from "../../net/links/contradictions.js";
@@ -17,8 +17,8 @@ export function findChannel<C extends { name?: string }>(channels: readonly C[],
   const found = named ?? channels[Number(wanted) - 1];
   if (found) return found;
   const names = channels.flatMap(({ name }) => name ?? []);
-  const hint = names.length > 0 ? `did you mean "${nearest(String(wanted), names)}"?` : 'the radio has no "channels"';
-  throw new InputError(`there is no channel ${jsonLine(String(wanted).slice(0, 64))}; ${hint}`);
+  const advice = names.length > 0 ? hint(String(wanted), names) : '; the radio has no "channels"';
+  throw new InputError(`there is no channel ${jsonLine(String(wanted).slice(0, 64))}${advice}`);
 }
 
 /** `own` is what the channel asks for itself. A default that does not suit it is passed over. */

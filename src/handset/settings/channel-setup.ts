@@ -3,7 +3,9 @@
 import { InputError, within } from "../../core/errors.js";
 import { type CallTypeName, type CheckedRadioConfig, leastUrgent, radioShape } from "../../core/radio-config.js";
 import { checkAmbientListening } from "../../core/radio-services.js";
-import { fileName, readWhole } from "../../input/files.js";
+import { fileName } from "../../input/files.js";
+import { parseInput } from "../../input/open.js";
+import { sdpIn } from "../../input/sip.js";
 import { decodeText } from "../../input/text.js";
 import type { CodecOptions } from "../../media/codec.js";
 import type { CodecChoice } from "../../media/codecs.js";
@@ -212,8 +214,10 @@ export async function setUpChannel(settings: OwnSettings): Promise<ChannelSetup>
     warnings: [...(fmtp?.warnings ?? [])],
   };
   if (sdp) {
-    const description = decodeText(await readWhole(sdp, LARGEST_SDP), fileName(sdp));
-    within(fileName(sdp), () => followSdp(setup, places, readSdp(description), settings));
+    await parseInput(sdp, ["sdp", "sip"], LARGEST_SDP, (bytes) => {
+      const text = decodeText(bytes, fileName(sdp));
+      within(fileName(sdp), () => followSdp(setup, places, readSdp(sdpIn(text)), settings));
+    });
   }
   setup.links = linksTo(places, settings);
   applyAgreement(setup);

@@ -57,8 +57,10 @@ export class MessageFinder {
   /** `note` is told what had to be left out. */
   async *read(source: Source, note: (sentence: string) => void): AsyncGenerator<Found> {
     if (source.format) return yield* this.readCapture(source, source.format, note);
-    for await (const { line, bytes } of readHexText(source.chunks, source.name)) {
-      yield { line, ...attempt(() => this.readPasted(bytes())) };
+    const isWhole = (payload: Buffer): boolean =>
+      Boolean(this.search.callControl) && "messages" in this.readCall({ payload, missing: 0 });
+    for await (const { line, bytes, isListed } of readHexText(source.chunks, source.name, isWhole)) {
+      yield { line, ...attempt(() => this.readPasted(bytes(), isListed)) };
     }
   }
 
@@ -138,7 +140,7 @@ export class MessageFinder {
   }
 
   /** Someone chose to paste these bytes, so all but sound RTP, RTCP and whole packets is an error. */
-  private readPasted(bytes: Buffer): Reading<AnyMessage> {
+  private readPasted(bytes: Buffer, isListed: boolean): Reading<AnyMessage> {
     const framed = claimsAny(bytes) ? undefined : datagramInFrame(bytes);
     const datagram = framed ?? { payload: bytes, missing: 0 };
     const { payload } = datagram;
@@ -151,7 +153,7 @@ export class MessageFinder {
     if (reading) return reading;
     if (looksProtected(payload)) return { error: `protected: this is SRTCP; ${this.remedy}` };
     if (this.looksLikeCall(payload)) return { error: "this is call control; give --call-control" };
-    const isSpeech = typeof rtpHeaderLength(bytes) === "number" && !bytes.includes("MCPT");
-    return framed || isSpeech ? { messages: [] } : this.readClear(datagram);
+    const isOtherTraffic = (isListed || typeof rtpHeaderLength(bytes) === "number") && !bytes.includes("MCPT");
+    return framed || isOtherTraffic ? { messages: [] } : this.readClear(datagram);
   }
 }

@@ -1,9 +1,10 @@
 // Leaves runs on disk: JUnit XML for all, and a capture and a trace for each.
 
-import { mkdir, writeFile } from "node:fs/promises";
+import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { jsonLine, printable } from "../../core/printable.js";
-import { systemFault } from "../../input/files.js";
+import { makeFolder, systemFault } from "../../input/files.js";
+import { guardOutput, makeRoomFor } from "../../input/outputs.js";
 import { pcapHeader, pcapRecord } from "../capture/pcap-writer.js";
 import type { Run } from "./run.js";
 
@@ -54,11 +55,22 @@ export function junit(device: string, results: Result[]): string {
 
 async function write(folder: string, files: Record<string, string | Buffer>): Promise<void> {
   try {
-    await mkdir(folder, { recursive: true });
+    makeFolder(folder);
     for (const [name, content] of Object.entries(files)) await writeFile(join(folder, name), content);
   } catch (error) {
     throw systemFault(`write to ${folder}`, error);
   }
+}
+
+/** Refuses to overwrite an input, and sets aside any recordings that are not a run's own. Returns what it moved. */
+export function makeRoomForRuns(folder: string, names: string[], inputs: string[]): string[] {
+  const files = names.map((name) => [join(folder, `${name}.pcap`), join(folder, `${name}.run.jsonl`)] as const);
+  guardOutput(join(folder, "junit.xml"), "xml", inputs);
+  for (const [capture, trace] of files) {
+    guardOutput(capture, "capture", inputs);
+    guardOutput(trace, "trace", inputs);
+  }
+  return files.flatMap((paths) => makeRoomFor(paths));
 }
 
 export function writeJunit(folder: string, device: string, results: Result[]): Promise<void> {

@@ -19,8 +19,12 @@ function classify(value: unknown): { input: TraceInput } | { output: TraceOutput
   return "in" in line ? { input: line as TraceInput } : { output: line as TraceOutput };
 }
 
-/** Reads a trace's first line, and streams the rest. */
-export async function openTrace(chunks: AsyncIterable<Uint8Array>, name: string): Promise<TraceFile> {
+/** Reads a trace's first line, and streams the rest. With `warn`, a last line that is cut off is no error. */
+export async function openTrace(
+  chunks: AsyncIterable<Uint8Array>,
+  name: string,
+  warn?: (sentence: string) => void,
+): Promise<TraceFile> {
   const source = readJsonLines(chunks, name);
   const first = await source.next();
   if (first.done) throw new InputError(`${name} is empty, but a trace starts with a config line`);
@@ -30,7 +34,10 @@ export async function openTrace(chunks: AsyncIterable<Uint8Array>, name: string)
     return checkHead(head, "");
   });
   async function* lines(): TraceFile["lines"] {
-    for await (const { place, value } of source) yield { place, ...within(place, () => classify(value())) };
+    for await (const { place, value, isCut } of source) {
+      if (isCut && warn) warn(`${place}: the file is cut off here; all before it was read`);
+      else yield { place, ...within(place, () => classify(value())) };
+    }
   }
   return { config, lines: lines() };
 }

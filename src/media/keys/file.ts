@@ -3,6 +3,7 @@
 import { type Stats, readFileSync, statSync } from "node:fs";
 import { InputError, within } from "../../core/errors.js";
 import { fileName, readWhole, systemFault } from "../../input/files.js";
+import { expectKind, kindOf } from "../../input/kind.js";
 import { decodeText } from "../../input/text.js";
 import { LOOKS_LIKE_A_KEY, type MasterKey, parseKeyFile } from "../srtp/key-file.js";
 import type { OperatorKey } from "./key.js";
@@ -27,7 +28,10 @@ export function parseKeys(bytes: Buffer, path: string, reader: SectionReader = n
 export async function readKeyBytes(path: string): Promise<Buffer> {
   // "No such file" would put it in the log.
   if (LOOKS_LIKE_A_KEY.test(path)) throw new InputError("the key file's name looks like a key; give a file's path");
-  return readWhole(path, LARGEST_FILE.second);
+  const bytes = await readWhole(path, LARGEST_FILE.second);
+  // The first format may be bare digits.
+  expectKind({ name: fileName(path), kind: kindOf(bytes) }, ["keys", "hex"]);
+  return bytes;
 }
 
 export async function readKeys(path: string, reader?: SectionReader): Promise<FileKeys> {

@@ -1,9 +1,9 @@
 import { randomInt } from "node:crypto";
-import { closeSync, fsyncSync, mkdirSync, openSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { closeSync, fsyncSync, openSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { join } from "node:path";
 import { InputError } from "../../core/errors.js";
-import { systemFault } from "../../input/files.js";
+import { makeFolder, systemFault } from "../../input/files.js";
 
 /** An SRTCP index has 31 bits. */
 const LIMIT = 2 ** 31;
@@ -76,7 +76,7 @@ export class NonceCounter {
     try {
       while (!block) block = this.#claim(size);
     } catch (error) {
-      throw systemFault(`keep the key's packet counter in ${this.#folder}`, error);
+      throw systemFault(`keep the key's packet counter in ${this.#folder}`, (error as Error).cause ?? error);
     }
     this.#blocks.push(block);
     this.#next = block.from;
@@ -85,7 +85,7 @@ export class NonceCounter {
 
   /** Returns nothing if another process got in the way. */
   #claim(size: number): Block | undefined {
-    mkdirSync(this.#folder, { recursive: true, mode: 0o700 });
+    makeFolder(this.#folder, 0o700);
     const known = Math.max(this.#end, ...this.#marks()) || this.#plan.start();
     const { latestStart } = this.#plan;
     if (latestStart && this.#blocks.length === 0 && known > latestStart.number)
