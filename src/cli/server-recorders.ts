@@ -10,15 +10,9 @@ import type { Taps } from "../server/taps.js";
 import { UsageError, warn } from "./command.js";
 import { Recorders } from "./radio-recorders.js";
 
-function keepEarlier(path: string): void {
-  const sentence = setAside(path);
-  if (sentence) warn(`mcptt server: ${sentence}`);
-}
-
 /** A server's capture, and a trace for each of its calls. */
 export class ServerRecorders extends Recorders {
   protected override readonly owner = "server";
-  private readonly recordings: string[] = [];
   /** What is recorded while the server starts. It waits, so that a failed start leaves the last recordings. */
   private early: (() => void)[] | undefined = [];
 
@@ -37,7 +31,6 @@ export class ServerRecorders extends Recorders {
       if (path === "-") throw new UsageError(`--${kind} needs a file, since standard output has the events`);
       this.check(kind, path);
       this.used.push(path);
-      this.recordings.push(path);
     }
     if (capture !== undefined) {
       this.capture(capture);
@@ -53,7 +46,6 @@ export class ServerRecorders extends Recorders {
   }
 
   override begin(): void {
-    for (const path of this.recordings) keepEarlier(path);
     super.begin();
     for (const write of this.early ?? []) write();
     this.early = undefined;
@@ -71,7 +63,6 @@ export class ServerRecorders extends Recorders {
   private check(kind: "trace" | "capture", path: string): void {
     if (this.used.some((other) => other && (resolve(other) === resolve(path) || isSameFile(other, path))))
       throw new InputError(`--${kind} would overwrite ${path}, another of the server's files; choose a new name`);
-    guardOutput(path, kind);
   }
 
   /** It is opened for each write, since a server may have more calls than it may have open files. */
@@ -82,7 +73,9 @@ export class ServerRecorders extends Recorders {
     return this.untilItFails((lines: object[]) => {
       if (flag === "w") {
         this.check("trace", path);
-        keepEarlier(path);
+        guardOutput(path, "trace");
+        const sentence = setAside(path);
+        if (sentence) warn(sentence);
       }
       try {
         writeFileSync(path, lines.map((line) => `${jsonLine(line)}\n`).join(""), { flag });

@@ -1,7 +1,10 @@
+import { readFileSync } from "node:fs";
 import { expect, it } from "vitest";
 import { pcapHeader, pcapRecord } from "../../src/lab/capture/pcap-writer.js";
-import { loadScenario } from "../../src/lab/sim/index.js";
+import { writeCall } from "../../src/lab/sim/files.js";
+import { loadScenario, loadSimCore } from "../../src/lab/sim/index.js";
 import { simulationSubject } from "../../src/lab/view/sources.js";
+import { scratchFolder } from "../support/cli.js";
 import { callOf, captureOf, cores, textsOf, viewCapture, viewTraces } from "./support/calls.js";
 
 const [a, b, groupId] = ["sip:a@x", "sip:b@x", "sip:fire@x"];
@@ -51,6 +54,26 @@ it("a simulation shows call control, what it lost, and what its users were told"
   expect(textsOf(page, "lost")).toContain("GROUP CALL PROBE from engine-1 does not reach rescue-1, rescue-2 and chief");
   const marks = page.lanes.flatMap(({ marks }) => marks.map(([, label]) => label));
   expect(marks).toEqual(expect.arrayContaining(["joins call", "raises alert", "hears alert", "leaves"]));
+});
+
+it("a simulation's traces, on clocks that differ, and its capture show the same call control", async () => {
+  const [scenario, folder] = [await loadScenario("calls"), scratchFolder()];
+  await writeCall(await loadSimCore(), scenario, folder);
+  const sent = (page) =>
+    story(page)
+      .map((line) => line.replace(/ >.*/, ""))
+      .sort();
+  const truth = callOf(simulationSubject(cores, scenario, "s"));
+  const traces = truth.lanes.map(({ name }, index) =>
+    readFileSync(`${folder}/${name}.jsonl`, "utf8")
+      .trim()
+      .split("\n")
+      .map((line) => JSON.parse(line, (key, value) => (key === "t" ? value + 9000 * index : value))),
+  );
+  expect(story(await viewTraces(...traces)).sort()).toEqual(story(truth).sort());
+  const alerts = (page) => sent(page).filter((line) => line.includes("Alert"));
+  const captured = await viewCapture(readFileSync(`${folder}/call.pcap`));
+  expect([alerts(captured), captured.lanes.length]).toEqual([alerts(truth), 5]);
 });
 
 it("one trace names a sender only where the message does, and shows a packet for two machines once", async () => {

@@ -18,36 +18,44 @@ describe.each([
   ["off", offNetworkCall],
   ["on", onNetworkCall],
 ])("a call %s the network", (_, simulate) => {
-  it(
-    "is drawn truly from each side's capture, and from its trace",
-    () =>
-      forSeeds(sized(2, 4), async (seed) => {
-        const call = simulate(seed);
-        for (const { name, capture, trace, heard } of [...call.radios, call.server ?? []].flat()) {
-          expect(untruths(await viewCapture(capture), call, heard), `${name}'s capture`).toEqual([]);
-          expect(untruths(await viewTraces(trace), call, heard), `${name}'s trace`).toEqual([]);
-        }
-      }));
+  it("is drawn truly from each side's capture, and from its trace", () =>
+    forSeeds(sized(2, 4), async (seed) => {
+      const call = simulate(seed);
+      for (const { name, capture, trace, heard } of [...call.radios, call.server ?? []].flat()) {
+        expect(untruths(await viewCapture(capture), call, heard), `${name}'s capture`).toEqual([]);
+        expect(untruths(await viewTraces(trace), call, heard), `${name}'s trace`).toEqual([]);
+      }
+    }));
 });
 
-it(
-  "radios' traces on a network are put on one clock, and the server's trace replays",
-  () =>
-    forSeeds(sized(2, 3), async (seed) => {
-      const call = onNetworkCall(seed);
-      const late = ({ trace }, index) =>
-        trace.map((line) => ("t" in line ? { ...line, t: line.t + 1700 * index } : line));
-      for (const sides of [call.radios, [call.server, ...call.radios.slice(1)]]) {
-        const heard = sides.flatMap((side) => side.heard);
-        expect(untruths(await viewTraces(...sides.map(late)), call, heard), sides[0].name).toEqual([]);
-      }
-      const [{ config }, ...lines] = jsonLines(call.server.trace)
-        .trim()
-        .split("\n")
-        .map((line) => JSON.parse(line));
-      const player = await createTracePlayer(config);
-      expect(lines.flatMap((line) => (line.in ? player.step(line) : []))).toEqual(lines.filter(({ out }) => out));
-    }));
+it.each([
+  ["a request crosses the start of a turn", offNetworkCall, 33],
+  ["a release and the next start are both lost", offNetworkCall, 1081],
+  ["two radios are denied within 10 ms", onNetworkCall, 1066],
+  ["a Floor Taken is missed before a dual floor", onNetworkCall, 2066],
+  ["a grant is repeated on a dual floor", onNetworkCall, 1181],
+])("a capture is drawn truly when %s", async (_, simulate, seed) => {
+  const call = simulate(seed);
+  for (const { capture, heard } of [...call.radios, call.server ?? []].flat())
+    expect(untruths(await viewCapture(capture), call, heard)).toEqual([]);
+});
+
+it("radios' traces on a network are put on one clock, and the server's trace replays", () =>
+  forSeeds(sized(2, 3), async (seed) => {
+    const call = onNetworkCall(seed);
+    const late = ({ trace }, index) =>
+      trace.map((line) => ("t" in line ? { ...line, t: line.t + 1700 * index } : line));
+    for (const sides of [call.radios, [call.server, ...call.radios.slice(1)]]) {
+      const heard = sides.flatMap((side) => side.heard);
+      expect(untruths(await viewTraces(...sides.map(late)), call, heard), sides[0].name).toEqual([]);
+    }
+    const [{ config }, ...lines] = jsonLines(call.server.trace)
+      .trim()
+      .split("\n")
+      .map((line) => JSON.parse(line));
+    const player = await createTracePlayer(config);
+    expect(lines.flatMap((line) => (line.in ? player.step(line) : []))).toEqual(lines.filter(({ out }) => out));
+  }));
 
 describe("a server", () => {
   const taken = (time: number, to: string, sequenceNumber: number, names: object) => [

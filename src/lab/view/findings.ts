@@ -44,7 +44,10 @@ export function doubleTalk(lanes: Lane[], inSameCall: (one: number, other: numbe
   return [...overlaps].flatMap(([pair, spans]) => {
     const both = [Math.floor(pair / lanes.length), pair % lanes.length];
     return joined(spans, PAUSE_MS).map((span): Finding => {
-      const parts = joined(spans.filter(([from]) => from >= span[0] && from <= span[1]), 0);
+      const parts = joined(
+        spans.filter(([from]) => from >= span[0] && from <= span[1]),
+        0,
+      );
       const text = `${names(lanes, both)} talk at once for ${duration([0, totalLength(parts)])}`;
       return { kind: "double-talk", span, lanes: both, text };
     });

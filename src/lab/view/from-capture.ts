@@ -74,7 +74,11 @@ function route(recording: Recording, captured: Captured[]): void {
     // A server's answers to two radios may read the same, and are two messages.
     const isForAll = !from.isServer || ["Floor Idle", "Floor Taken"].includes(said.flat.type);
     const isForOthers = receivers.every((party) => !sent?.to.has(party));
-    if (sent?.from !== from || (isForOthers && !isForAll) || said.time - sent.time > (isForOthers ? COPY_MS : SAME_PACKET_MS)) {
+    if (
+      sent?.from !== from ||
+      (isForOthers && !isForAll) ||
+      said.time - sent.time > (isForOthers ? COPY_MS : SAME_PACKET_MS)
+    ) {
       sent = { ...said, from, to: new Map() };
       latest.set(key, sent);
       recording.sent.push(sent);

@@ -90,6 +90,9 @@ class Reading {
     const others = this.talkers(...receivers).filter(({ party }) => party !== talker);
     const endTurns = (turns: Stint[]): void => turns.forEach(({ party }) => this.end(party, time, missedNothing));
 
+    // On a shared floor, the missed message may have ended a turn that has been silent since.
+    if (isShared && sequenceNumber !== undefined && !missedNothing && this.hasSpeech)
+      endTurns(others.filter(({ to }) => time - to > PROMPT_MS));
     if (type === "Floor Granted" || type === "Floor Taken") {
       const isRepeat = type === "Floor Granted" && !!talker && this.is(talker, "has-permission");
       if (!isShared && !isRepeat) endTurns(others);

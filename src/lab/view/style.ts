@@ -59,7 +59,7 @@ canvas { display: block; width: 100%; touch-action: pan-y; }
 #legend .cross::before { content: "✕"; background: none; color: var(--swatch); font-weight: 700; }
 #legend .striped::before { width: 16px; border-radius: 0; background: repeating-linear-gradient(90deg, var(--swatch) 0 2px, transparent 0 4px); }
 
-aside { flex: 0 1000 196px; min-height: 128px; display: grid; grid-template: minmax(0, 1fr) / 5fr 4fr 5fr; gap: 12px; }
+aside { flex: 0 1000 196px; min-height: 128px; display: grid; grid-template: minmax(0, 1fr) / 6fr 4.5fr 4.5fr; gap: 12px; }
 aside section { min-width: 0; overflow: auto; padding: 12px 16px; }
 aside section:first-child { display: flex; flex-direction: column; padding: 4px 8px; }
 #kinds { display: flex; flex-wrap: wrap; border-bottom: 1px solid var(--line); }

@@ -46,12 +46,15 @@ export function fillAccess({ access }: Call): void {
   const isMet = percentile95 <= target;
   const heading = element("h2", `${inTime} of ${granted} grants within ${target} ms`);
   const figures = `Median ${duration(median)}, 95th percentile ${duration(percentile95)}, longest ${duration(longest)}.`;
-  const verdict = `${isMet ? "This meets" : "This misses"} 3GPP's ${target} ms for 95 % of requests`;
-  const caveat = inferred ? ", as seen where it was recorded; a distant radio waits longer." : ".";
-  byId("access").append(
-    withSwatch(heading, isMet ? "talking" : "slow-access"),
-    element("p", `${figures} ${verdict}${caveat}`),
-  );
+  const aim = `3GPP's ${target} ms for 95 % of requests`;
+  // Seen from afar, a time can only be too short.
+  const verdict = !isMet
+    ? `This misses ${aim}.`
+    : inferred
+      ? `Timed where it was recorded; ${aim} count from the radio.`
+      : `This meets ${aim}.`;
+  const colour = !isMet ? "slow-access" : inferred ? "faint" : "talking";
+  byId("access").append(withSwatch(heading, colour), element("p", `${figures} ${verdict}`));
 }
 
 function button(onClick: () => void, ...children: (Node | string)[]): HTMLElement {
