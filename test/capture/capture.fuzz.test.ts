@@ -4,12 +4,13 @@ import { expect, it } from "vitest";
 import { InputError } from "../../src/core/errors.js";
 import { describeControlFields } from "../../src/lab/capture/describe-control.js";
 import { describeFields } from "../../src/lab/capture/describe.js";
-import { readFloorDatagrams } from "../../src/lab/capture/floor.js";
+import { MessageFinder } from "../../src/lab/capture/finder.js";
 import { identify } from "../../src/lab/capture/source.js";
 import { loadCallsCore, loadRadioCore } from "../../src/modules.js";
 import { fuzzRuns } from "../support/seed.js";
 import * as build from "./support/files.js";
 import { anyMessage } from "./support/messages.js";
+import { TUNNELS } from "./support/tunnels.js";
 
 const { IDLE, ORDERS, REQUEST, fragments, hex, ipv4, ipv6, join, pcap } = build;
 const core = await loadRadioCore();
@@ -21,7 +22,7 @@ async function outcome(file: Buffer, chunkSize: number) {
   const told = [];
   try {
     const source = await identify(build.inChunks(file, chunkSize), "f");
-    for await (const found of readFloorDatagrams({ floor: core, calls }, source, (note) => told.push(note))) {
+    for await (const found of new MessageFinder({ floor: core, calls }).read(source, (note) => told.push(note))) {
       if ("datagram" in found) told.push(found.datagram.from, found.datagram.to);
       told.push("error" in found ? found.error : found.messages.map(describe));
     }
@@ -52,6 +53,7 @@ const CAPTURES = [
     obsolete(0, 2n, ipv6(IDLE)),
   ),
 ];
+const TUNNELLED = Object.values(TUNNELS).map((wrap) => pcap(fragments(ipv4(REQUEST), 32).map((piece) => wrap(piece))));
 const TEXT = `${REQUEST}\n0000  85 cc 00 03 00 00 00 02  ........\n*\n0018  4d 43 50 54  MCPT\n001c\n${frames[1].toString("hex")}`;
 
 const mutated = (files: Buffer[], byte: fc.Arbitrary<number>) =>
@@ -64,7 +66,7 @@ const mutated = (files: Buffer[], byte: fc.Arbitrary<number>) =>
     });
 
 it.each([
-  ["a capture", mutated(CAPTURES, fc.nat(255))],
+  ["a capture", fc.oneof(mutated(CAPTURES, fc.nat(255)), mutated(TUNNELLED, fc.nat(255)))],
   ["hex text", mutated([Buffer.from(TEXT)], fc.constantFrom(...Buffer.from("0189acfx:*#| \n\\")))],
 ])("damage to %s gives clear errors, the same however it arrives", async (_, files) => {
   await fc.assert(

@@ -1,7 +1,8 @@
 // Each radio's trace has its own clock. The messages that two traces share tell how far apart the clocks are.
 
-import type { FlatMessage } from "../trace/flat.js";
-import type { Said } from "./recording.js";
+import type { CallSaid } from "./call-log.js";
+import { type Said, isNumbered } from "./recording.js";
+import { endsOf } from "./signals.js";
 import { append, indexAt, shifted } from "./spans.js";
 import type { TraceLog } from "./trace-log.js";
 
@@ -12,21 +13,31 @@ const MOST_PROPOSALS = 2000;
 const AGREEMENT_MS = 15;
 const LONGEST_USUAL_DELAY_MS = 500;
 
-/** The same for a message as it was sent and as it was received. */
-export const messageKey = (flat: FlatMessage): string =>
-  JSON.stringify([flat.type, flat.ssrc, flat.userId, flat.queuedUserId, flat.sequenceNumber]);
+type Told = Said | CallSaid;
+
+/** The same for a message as it was sent and as it was received, though a server has an SSRC for each radio. */
+export function keyOf(told: Told): string {
+  if ("call" in told) return JSON.stringify(told.call);
+  const { type, ssrc, userId, queuedUserId, sequenceNumber } = told.flat;
+  return JSON.stringify([type, isNumbered(told.flat) ? null : ssrc, userId, queuedUserId, sequenceNumber]);
+}
 
 /** Each list is in order of time. */
-export function byKey<T extends Said>(messages: T[]): Map<string, T[]> {
+export function byKey<T extends Told>(messages: T[]): Map<string, T[]> {
   const lists = new Map<string, T[]>();
-  for (const message of messages.toSorted((a, b) => a.time - b.time)) append(lists, messageKey(message.flat), message);
+  for (const message of messages.toSorted((a, b) => a.time - b.time)) append(lists, keyOf(message), message);
   return lists;
 }
 
+/** Any radio of a group sends the same probes and announcements, so those tell nothing of clocks. */
+const withSender = (said: CallSaid[]): CallSaid[] => said.filter(({ call }) => endsOf(call).sender);
+const sentBy = ({ sent, calls }: TraceLog): Told[] => [...sent, ...withSender(calls.sent)];
+const receivedBy = ({ received, calls }: TraceLog): Told[] => [...received, ...withSender(calls.received)];
+
 /** The time from sending to receipt that fits the messages best, and of equals the nearest to 0. */
-export function usualDelay(sends: Map<string, Said[]>, received: Said[]): number | undefined {
+export function usualDelay(sends: Map<string, Told[]>, received: Told[]): number | undefined {
   const voters = received
-    .map(({ time, flat }) => ({ time, copies: sends.get(messageKey(flat)) ?? [] }))
+    .map((told) => ({ time: told.time, copies: sends.get(keyOf(told)) ?? [] }))
     .filter(({ copies }) => copies.length > 0)
     .slice(0, VOTING_RECEIPTS);
   const fit = (delay: number): number =>
@@ -49,15 +60,19 @@ export function usualDelay(sends: Map<string, Said[]>, received: Said[]): number
 
 const isUsual = (delay: number): boolean => delay >= 0 && delay <= LONGEST_USUAL_DELAY_MS;
 
+/** Radios on a network never hear each other, but they receive the server's numbered messages at about the same time. */
+function correctionByReceipts(log: TraceLog, settled: TraceLog[]): number | undefined {
+  const numbered = ({ received }: TraceLog): Said[] => received.filter(({ flat }) => isNumbered(flat));
+  const lag = usualDelay(byKey(settled.flatMap(numbered)), numbered(log));
+  return lag && -lag;
+}
+
 /** What to add to the times of `log`. It is 0 if they make sense as they are, and undefined if nothing tells. */
 function correction(log: TraceLog, settled: TraceLog[]): number | undefined {
-  const inward = usualDelay(byKey(settled.flatMap((other) => other.sent)), log.received);
-  const outward = usualDelay(
-    byKey(log.sent),
-    settled.flatMap((other) => other.received),
-  );
+  const inward = usualDelay(byKey(settled.flatMap(sentBy)), receivedBy(log));
+  const outward = usualDelay(byKey(sentBy(log)), settled.flatMap(receivedBy));
   const delays = [inward, outward].filter((delay) => delay !== undefined);
-  if (delays.length === 0) return undefined;
+  if (delays.length === 0) return correctionByReceipts(log, settled);
   if (delays.every(isUsual)) return 0;
   if (inward === undefined || outward === undefined) return outward ?? -(inward ?? 0);
   // As NTP does: the way there takes as long as the way back.
@@ -68,9 +83,11 @@ function correction(log: TraceLog, settled: TraceLog[]): number | undefined {
 
 function shift(log: TraceLog, by: number): void {
   const { party } = log;
-  for (const list of [log.sent, log.received, log.malformed, party.changes]) for (const item of list) item.time += by;
+  for (const list of [log.sent, log.received, log.calls.sent, log.calls.received, log.malformed, party.changes])
+    for (const item of list) item.time += by;
   for (const mark of party.marks) mark[0] += by;
-  for (const [ssrc, speech] of log.heard) log.heard.set(ssrc, shifted(speech, by));
+  for (const heard of [log.heard, log.heardMembers])
+    for (const [ssrc, speech] of heard) heard.set(ssrc, shifted(speech, by));
   party.speech = shifted(party.speech, by);
   party.presses = shifted(party.presses, by);
   if (party.traced) party.traced = [party.traced[0] + by, party.traced[1] + by];
@@ -92,6 +109,8 @@ export function alignClocks(logs: TraceLog[]): string[] {
       waiting.delete(log);
     }
   }
+  // Times on different clocks show no double talk.
+  for (const log of waiting) log.party.call = log;
   return [
     ...notes,
     ...[...waiting].map(

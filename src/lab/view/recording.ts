@@ -1,5 +1,6 @@
 // What is known of a call, whether from a capture or from traces.
 
+import type { CallMessage } from "../../core/calls/monp/codec.js";
 import type { FloorMessage } from "../../core/codec.js";
 import { InputError } from "../../core/errors.js";
 import type { FlatMessage } from "../trace/flat.js";
@@ -8,16 +9,31 @@ import type { Fate, Mark, Span } from "./call.js";
 const MOST_PARTIES = 400;
 const MOST_MESSAGES = 500_000;
 
+/** The state of a party of which the recording tells nothing just then. It is not drawn. */
+export const UNKNOWN = "unknown";
+
+/** An RTP packet. */
+export interface Heard {
+  time: number;
+  ssrc: number;
+  sequence: number;
+  timestamp: number;
+  payload: Uint8Array;
+}
+
 /** A radio or a server. */
 export class Party {
   ssrc?: number;
   userId?: string;
   address?: string;
+  /** Its name, if it stands for several radios. */
+  label?: string;
   isServer = false;
   /** From when to when its own trace runs. */
   traced?: Span;
   changes: { time: number; state: string }[] = [];
   speech: Span[] = [];
+  packets: Heard[] = [];
   presses: Span[] = [];
   marks: Mark[] = [];
   /** A capture may hold several calls. Parties that share this are in the same one. */
@@ -41,11 +57,18 @@ export interface Sent extends Said {
   packet?: number;
   /** Known only from its receipt, which stands in for the time of sending. */
   isHearsay?: boolean;
+  /** Whom a server grants the floor to, or tells of. */
+  talker?: Party;
+}
+
+/** A message of call control. */
+export interface Signal extends Pick<Sent, "time" | "from" | "to" | "packet"> {
+  call: CallMessage;
 }
 
 export function checkCount(messages: number): void {
   if (messages <= MOST_MESSAGES) return;
-  throw new InputError(`there are more than the limit of ${MOST_MESSAGES} floor messages; view a part of the call`);
+  throw new InputError(`there are more than the limit of ${MOST_MESSAGES} messages; view a part of the call`);
 }
 
 export class Recording {
@@ -53,6 +76,7 @@ export class Recording {
   readonly bySsrc = new Map<number, Party>();
   /** In order of time. */
   sent: Sent[] = [];
+  readonly signals: Signal[] = [];
   readonly malformed: { time: number; text: string; party?: Party }[] = [];
   readonly notes: string[] = [];
 
@@ -68,6 +92,11 @@ export class Recording {
     return party;
   }
 
+  /** The party with this user ID, which is added if it is new. */
+  user(userId: string): Party {
+    return this.parties.find((party) => party.userId === userId) ?? Object.assign(this.add(), { userId });
+  }
+
   /** Whom a message is meant for. Off the network everyone gets it, and its fields tell. */
   addressees({ from, to, flat }: Sent): Party[] {
     if (from.isServer || [...to.keys()].some((party) => party.isServer)) return [...to.keys()];
@@ -79,22 +108,18 @@ export class Recording {
     return party ? [party] : flat.type === "Floor Granted" && ssrc === undefined && !from.userId ? [from] : [];
   }
 
-  /** Gives user IDs to the parties that the messages name. */
+  /** Gives user IDs to the parties that the messages between radios name. */
   learnNames(): void {
     const name = (party: Party | undefined, userId: string | undefined): void => {
       if (party && !party.isServer && userId) party.userId ??= userId;
     };
     const withSsrc = (ssrc: number | undefined): Party | undefined => this.bySsrc.get(ssrc ?? -1);
-    const grantees = new Map<unknown, Party | undefined>();
-    for (const { from, to, flat } of this.sent) {
+    for (const { from, flat } of this.sent) {
       const { type, userId, grantedPartyId } = flat;
       if (type === "Floor Granted") {
-        if (from.isServer) grantees.set(from, [...to.keys()][0]);
-        else name(withSsrc(flat.grantedSsrc), userId);
+        if (!from.isServer) name(withSsrc(flat.grantedSsrc), userId);
       } else if (type === "Floor Taken") {
-        const talker = from.isServer ? (withSsrc(flat.grantedSsrc) ?? grantees.get(from)) : from;
-        name(talker, grantedPartyId ?? userId);
-        grantees.delete(from);
+        name(from, grantedPartyId ?? userId);
       } else if (type === "Floor Queue Position Info") {
         name(withSsrc(flat.queuedSsrc), flat.queuedUserId);
       } else if (type !== "Floor Deny") {
@@ -109,3 +134,6 @@ export function isFromServer({ type, userId, sequenceNumber }: FlatMessage): boo
   if (type === "Floor Idle" || type === "Floor Revoke") return true;
   return userId === undefined && (type === "Floor Granted" || sequenceNumber !== undefined);
 }
+
+/** A server's Floor Idle or Floor Taken. Its number tells it from every other, whichever radio received it. */
+export const isNumbered = (flat: FlatMessage): boolean => flat.sequenceNumber !== undefined && isFromServer(flat);
