@@ -1,5 +1,5 @@
 import { InputError } from "./errors.js";
-import { jsonLine } from "./printable.js";
+import { escaped, jsonLine } from "./printable.js";
 
 /** Returns the value with its type, or throws an InputError that names the key, the value and what is allowed. */
 export type Check<T> = (value: unknown, key: string) => T;
@@ -12,6 +12,8 @@ type RecordOf<S extends Shape> = { [K in Exclude<keyof S, OptionalKeys<S>>]: Che
 };
 
 const LONGEST_QUOTE = 60;
+/** Quoted as they are, these would make a wrong word look right. */
+const UNSEEN = /[\u00a0\u00ad\u200b\u202f\u2060\ufeff]/g;
 const MOST_SLIPS = 3;
 const MOST_LISTED = 12;
 
@@ -19,7 +21,7 @@ function quote(value: unknown): string {
   if (typeof value !== "string" && typeof value !== "object") return String(value);
   // Only the top level is shown, since a value may be nested deeply enough to overflow the stack.
   const shallow = (_: string, part: unknown): unknown => (typeof part === "object" && part !== value ? "…" : part);
-  const whole = jsonLine(JSON.parse(JSON.stringify(value, shallow)));
+  const whole = jsonLine(JSON.parse(JSON.stringify(value, shallow))).replace(UNSEEN, escaped);
   return whole.length > LONGEST_QUOTE ? `${whole.slice(0, LONGEST_QUOTE)}…` : whole;
 }
 

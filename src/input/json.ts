@@ -60,6 +60,7 @@ export function readJsonFile<T>(
 ): Promise<T> {
   return parseInput(path, accepted, maxBytes, (bytes) => {
     const source = decodeText(bytes, fileName(path));
+    if (source.trim() === "") throw new InputError(`${fileName(path)} is empty`);
     return within(fileName(path), () => check(parseJson(source), ""));
   });
 }

@@ -39,6 +39,10 @@ export function findSpoiler(
   { offset, length }: { offset: number; length: number },
 ): Spoiler | undefined {
   const token = source.slice(offset, offset + Math.min(length, 4096));
+  if (token.startsWith("```")) return { offset, cause: "a Markdown fence; delete its line" };
+  if (/^\w{1,40}$/.test(token) && !/^(\d|true$|false$|null$)/.test(token)) {
+    return { offset, cause: `the bare word ${token}; put keys and text in double quotes` };
+  }
   if (!token.startsWith('"')) {
     const at = token.search(SUSPECT);
     return at < 0 ? undefined : named(source, offset + at);

@@ -47,7 +47,7 @@ it.each<[string, (path: string) => Promise<unknown>]>([
 it("hil reads a gzipped scenario up to its cut", async () => {
   const [core, warnings] = [await loadRadioCore(), []];
   const cut = await loadScenario(core, saved(gzipSync(`${TRACE}{"t":9,"in":"pt`)), (each) => warnings.push(each));
-  expect(cut.config).toEqual((await loadScenario(core, saved(TRACE))).config);
+  expect(cut.end).toBe(5);
   expect(warnings).toEqual([expect.stringContaining("f:4: the file is cut off")]);
 });
 

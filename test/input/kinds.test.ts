@@ -122,6 +122,8 @@ describe("a stream of JSON", () => {
 it.each([
   ["{ “userId”: 1 }", "column 3: not JSON (a curly quote “, U+201C; use straight"],
   ['{ "a": "b” }', "column 10: not JSON (a curly quote ”"],
+  ["{ userId: 1 }", "the bare word userId"],
+  ["```json\n{}", "a Markdown fence"],
   ["{ 'a': 1 }", "a single quote ', U+0027"],
   ['{ "a":\u00a01 }', "column 7: not JSON (a no-break space, U+00A0"],
   ['{ "a": 1\u200b }', "an invisible character, U+200B"],

@@ -18,6 +18,7 @@ it.each([
   [{ userId: "ééé" }, 'userId is "ééé", but must be text of 1 to 4 bytes'],
   [{ userId: "a", priority: 256 }, "priority is 256, but must be a whole number from 0 to 255"],
   [{ userId: "a", priority: "5" }, 'priority is "5", but must be a whole number from 0 to 255'],
+  [{ "userId\u200b": "a" }, 'unknown key "userId\\u200b"; did you mean "userId"?'],
   [{ userId: "a", prioirty: 1 }, 'unknown key "prioirty"; did you mean "priority"?'],
   [{ userId: "a", timers: { t201: 1 } }, 'unknown key "timers.t201"; did you mean "timers.T201"?'],
   [{ userId: "a", kinds: ["a", "c"] }, 'kinds[1] is "c", but must be one of "a", "b"'],

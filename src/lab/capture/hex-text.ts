@@ -57,7 +57,7 @@ export async function* readHexText(
     return closed ? [{ line: closed.line, isListed: closed.isListed, bytes: () => closed.rows.bytes() }] : [];
   };
   for await (const { number, text } of splitLines(chunks, name)) {
-    const content = text.split(COMMENT, 1)[0] ?? "";
+    const content = (text.split(COMMENT, 1)[0] ?? "").replaceAll("\u00a0", " ");
     if (content === "") continue;
     // Only a blank line or a comment can part two dumps that have no offsets.
     if (open?.rows instanceof PlainRows && number > lastLine + 1) yield* close();
