@@ -1,6 +1,6 @@
 import typescript from "@rollup/plugin-typescript";
 import { transform } from "esbuild";
-import { readFileSync, readdirSync, rmSync } from "node:fs";
+import { chmodSync, readFileSync, readdirSync, rmSync } from "node:fs";
 import { dts } from "rollup-plugin-dts";
 
 const { dependencies, optionalDependencies } = JSON.parse(readFileSync("package.json", "utf8"));
@@ -15,6 +15,8 @@ const withoutSpace = {
     (await transform(code, { minifyWhitespace: true, lineLimit: 120, charset: "utf8" })).code,
 };
 
+const executable = { name: "executable", writeBundle: () => chmodSync("build/cli.js", 0o755) };
+
 // A chunk of an earlier build would be packed too.
 for (const name of readdirSync("build")) if (name.startsWith("chunk-")) rmSync(`build/${name}`);
 
@@ -24,7 +26,7 @@ export default [
     output: { dir: "build", chunkFileNames: "chunk-[name].js" },
     external,
     // `npm run typecheck` checks the types; doing it here too would triple the build time.
-    plugins: [typescript({ noEmit: false, noCheck: true, outDir: "build" }), withoutSpace],
+    plugins: [typescript({ noEmit: false, noCheck: true, outDir: "build" }), withoutSpace, executable],
   },
   {
     input: libraries,

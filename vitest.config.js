@@ -33,6 +33,7 @@ export default defineConfig({
           name: "live",
           include: ["test/**/*.live.test.ts"],
           fileParallelism: false,
+          maxConcurrency: 3,
           sequence: { groupOrder: 1 },
         },
       },

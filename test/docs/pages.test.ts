@@ -1,8 +1,8 @@
 import { existsSync, readFileSync, readdirSync } from "node:fs";
 import { expect, it } from "vitest";
-import { commands } from "../src/cli/commands.js";
+import { commands } from "../../src/cli/commands.js";
 
-const root = new URL("../", import.meta.url);
+const root = new URL("../../", import.meta.url);
 const pages = readdirSync(new URL("docs", root)).flatMap((name) => (name.endsWith(".md") ? [`docs/${name}`] : []));
 const read = (url) => readFileSync(url, "utf8");
 
