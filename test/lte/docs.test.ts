@@ -9,7 +9,7 @@ import { describeWith, tool } from "../support/needs.js";
 import { parseJsonLines } from "../support/reference.js";
 
 const page = readFileSync(new URL("../../docs/lte.md", import.meta.url), "utf8");
-const [session, , trace] = [...page.matchAll(/```jsonl\n(.*?)```/gs)].map(([, text]) => text);
+const [session, , trace] = [...page.matchAll(/```jsonl[^\n]*\n(.*?)```/gs)].map(([, text]) => text);
 
 it("docs/lte.md names every command, key and input", () => {
   const shapes = lteShapes({});

@@ -25,7 +25,7 @@ describe("docs/conformance.md", () => {
 describe("docs/server.md", () => {
   const page = read("server.md");
   const examples = (language: string) =>
-    [...page.matchAll(new RegExp(`\`\`\`${language}\n(.*?)\`\`\``, "gs"))].map(([, text]) => text);
+    [...page.matchAll(new RegExp(`\`\`\`${language}[^\n]*\n(.*?)\`\`\``, "gs"))].map(([, text]) => text);
 
   it("names every setting, command and event", () => {
     const kinds = Object.values(CallOutput).filter((kind) => typeof kind === "number" && kind > CallOutput.Forward);
