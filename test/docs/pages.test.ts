@@ -1,9 +1,9 @@
 import { existsSync, readFileSync, readdirSync } from "node:fs";
 import { expect, it } from "vitest";
 import { commands } from "../../src/cli/commands.js";
+import { blocksOf, pages, textOf } from "./manual.js";
 
 const root = new URL("../../", import.meta.url);
-const pages = readdirSync(new URL("docs", root)).flatMap((name) => (name.endsWith(".md") ? [`docs/${name}`] : []));
 const read = (url) => readFileSync(url, "utf8");
 
 const anchorsOf = (url) =>
@@ -15,10 +15,22 @@ const anchorsOf = (url) =>
         .replaceAll(" ", "-")}`,
   );
 
-it("the README names every page and every command", () => {
-  const readme = read(new URL("README.md", root));
-  const expected = [...pages.map((page) => `(${page})`), ...[...commands.keys()].map((name) => `\`${name}\``)];
-  expect(expected.filter((mention) => !readme.includes(mention))).toEqual([]);
+it("the README names every command, and the manual's index every page", () => {
+  expect([...commands.keys()].filter((name) => !textOf("README.md").includes(`\`${name}\``))).toEqual([]);
+  const unlisted = pages.filter((page) => !textOf("docs/README.md").includes(`(${page.replace("docs/", "")})`));
+  expect(unlisted).toEqual(["docs/README.md"]);
+});
+
+it("the README gives each module's size", () => {
+  for (const name of ["radio.wasm", "calls.wasm", "server.wasm"]) {
+    const size = Math.ceil(readFileSync(new URL(`build/${name}`, root)).length / 1024);
+    expect(textOf("README.md")).toMatch(new RegExp(`\`${name}\`.*\\| ${size} KiB`));
+  }
+});
+
+it.each(pages)("%s has no empty heading, and no example in a language that is not run", (page) => {
+  expect(textOf(page).match(/^(#+) .*\n+(?=\1 |(?![^]))/m)?.[0]).toBeUndefined();
+  expect(blocksOf(page).filter(({ language }) => ["ts", "bash", "shell"].includes(language))).toEqual([]);
 });
 
 it("every link leads to a file and a heading", () => {
