@@ -21,7 +21,7 @@ Usage: mcptt sim [--seed N] [--trials N] [--standard] [--out DIR] [--json] SCENA
        mcptt sim --show NAME
 
 Simulates an off-network call on the shipped modules, and reports access time, double talk and speech heard.
-SCENARIO is a file (see docs/simulator.md), - for standard input, or one of:
+SCENARIO is a file (see docs/testing/simulator.md), - for standard input, or one of:
 
 ${[...builtInScenarios].map(([name, { description }]) => `  ${name.padEnd(16)}${description}`).join("\n")}
 

@@ -1,7 +1,7 @@
 import { ABI_VERSION } from "../../assembly/abi.js";
 import { InputError } from "./errors.js";
 
-/** What every module exports. docs/abi.md describes each function. */
+/** What every module exports. docs/embedding/abi.md describes each function. */
 export interface ModuleExports {
   memory: WebAssembly.Memory;
   abiVersion(): number;

@@ -13,7 +13,7 @@ export type CallTypeName = keyof typeof CALL_TYPES;
 export type TimerName = Extract<keyof typeof Setting, `T${number}`> | "T134";
 export type CounterName = Extract<keyof typeof Setting, `C${number}`>;
 
-/** docs/floor.md gives the defaults. */
+/** docs/embedding/floor.md gives the defaults. */
 export interface RadioConfig {
   /** The MCPTT ID: a URI of up to 255 bytes. */
   userId: string;

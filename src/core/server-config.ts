@@ -47,7 +47,7 @@ export interface PolicyLevel {
   when?: PolicyCondition[];
 }
 
-/** docs/server.md gives the defaults. Times are in milliseconds. */
+/** docs/server/server.md gives the defaults. Times are in milliseconds. */
 export interface CallSettings {
   callKind?: CallKindName;
   callType?: CallTypeName;

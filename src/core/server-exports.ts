@@ -4,7 +4,7 @@ import type { RuleNumbers } from "./server-config.js";
 import type { CallStateName, ServerEvent } from "./server-events.js";
 import type { Peer } from "./server-inputs.js";
 
-/** docs/abi.md describes each function. */
+/** docs/embedding/abi.md describes each function. */
 export interface ServerExports extends CodecExports {
   serverInit(server: number): void;
   serverAddRule(server: number, ...rule: [...RuleNumbers, participantType: number, length: number]): number;

@@ -1,4 +1,4 @@
-/** What the documents cannot say. docs/import.md describes each as a flag. */
+/** What the documents cannot say. docs/radio/import.md describes each as a flag. */
 export interface ImportOptions {
   for?: "radio" | "server";
   userId?: string;

@@ -70,7 +70,7 @@ export type ControlCommand =
 
 export type ServerCommand = ControlCommand | LteCommand<Join>;
 
-/** docs/server.md gives the defaults. */
+/** docs/server/server.md gives the defaults. */
 export interface UdpServerConfig extends ServerConfig, Protecting {
   listen?: string;
   /** The host to put in SDP answers, if it is not that of `listen`. */

@@ -1,4 +1,4 @@
-// The instructions that the codec takes on x86-64. docs/performance.md gives the method.
+// The instructions that the codec takes on x86-64. docs/contributing/performance.md gives the method.
 
 import { execFile } from "node:child_process";
 import { mkdtemp, readFile, rm } from "node:fs/promises";

@@ -16,7 +16,7 @@ async function play(lines: TraceInput[], calls = {}) {
 
 describe("a trace with call control", () => {
   it("gives the outputs that the manual shows, in the order of time, on two engines", async () => {
-    const [, example] = /## Call control.*?```jsonl\n(.*?)\n```/s.exec(readFileSync("docs/traces.md", "utf8"))!;
+    const [, example] = /## Call control.*?```jsonl\n(.*?)\n```/s.exec(readFileSync("docs/testing/traces.md", "utf8"))!;
     const [head, ...lines] = example.split("\n").map((line) => JSON.parse(line));
     const players = [await createTracePlayer(head.config, { events: true }), await playerOn(polywasm, head.config)];
     const [outputs, others] = players.map((player) => lines.flatMap((line) => ("in" in line ? player.step(line) : [])));

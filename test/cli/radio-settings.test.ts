@@ -100,7 +100,7 @@ describe("a radio's settings", () => {
   });
 
   it("are all in the manual, whose example is valid", async () => {
-    const manual = readFileSync("docs/handset.md", "utf8");
+    const manual = readFileSync("docs/radio/handset.md", "utf8");
     expect(Object.keys(handsetShape).filter((key) => !(key in radioShape) && !manual.includes(`\`${key}\``))).toEqual(
       [],
     );

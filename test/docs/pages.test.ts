@@ -48,7 +48,7 @@ it("every link leads to a file and a heading", () => {
 it("the page on the extensions names every rule that a state uses, and no function that is gone", () => {
   const folder = new URL("assembly/offnet/extensions/", root);
   const code = readdirSync(folder).map((name) => read(new URL(name, folder)));
-  const named = [...read(new URL("docs/extensions.md", root)).matchAll(/^- (`.*?`):/gm)].flatMap(([, cell]) =>
+  const named = [...read(new URL("docs/embedding/extensions.md", root)).matchAll(/^- (`.*?`):/gm)].flatMap(([, cell]) =>
     cell.match(/\w+/g),
   );
   expect(named.filter((name) => !code.join().includes(`function ${name}(`))).toEqual([]);

@@ -38,8 +38,8 @@ describe.each(modules)("%s", (file) => {
     );
   });
 
-  it("has each of them in docs/abi.md, with its parameters", () => {
-    const page = readFileSync(join(root, "docs/abi.md"), "utf8");
+  it("has each of them in docs/embedding/abi.md, with its parameters", () => {
+    const page = readFileSync(join(root, "docs/embedding/abi.md"), "utf8");
     const calls = signatures.map(
       ({ name, parameters }) => `\`${name}(${parameters.map(({ name }) => name).join(", ")})\``,
     );
@@ -93,9 +93,9 @@ describeWith([tool("gcc")], "the header's memory plan", () => {
   });
 });
 
-it("docs/abi.md gives the longest queue that fits in the first page, beside a datagram", () => {
+it("docs/embedding/abi.md gives the longest queue that fits in the first page, beside a datagram", () => {
   const { memoryStart, radioSize } = exportsOf("radio.wasm");
   const fits = (queue: number) => memoryStart() + radioSize(queue) + abi.Limit.ReceivedDatagram <= 1 << 16;
   const longest = Array.from({ length: 254 }, (_, queue) => queue).findLast(fits);
-  expect(readFileSync(join(root, "docs/abi.md"), "utf8")).toContain(`a queue of at most ${longest}`);
+  expect(readFileSync(join(root, "docs/embedding/abi.md"), "utf8")).toContain(`a queue of at most ${longest}`);
 });

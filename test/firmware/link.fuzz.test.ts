@@ -50,7 +50,7 @@ function expectAllOf(frames, found) {
 }
 
 describe("the host's deframer", () => {
-  it("reads the frame that docs/firmware.md describes", () => {
+  it("reads the frame that docs/embedding/firmware.md describes", () => {
     const frame = { type: 4, tag: 0xc0, code: -2, time: 0x01020304, value: 0xdb, payload: Uint8Array.of(9) };
     expect(toHex(encodeFrame(frame))).toBe("c004dbdcfeff04030201dbdd00000009f50dc2adc0");
   });

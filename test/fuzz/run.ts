@@ -1,4 +1,4 @@
-// `npm run fuzz [-- SECONDS]`: a long run of every fuzzer, with new seeds. docs/testing.md has more.
+// `npm run fuzz [-- SECONDS]`: a long run of every fuzzer, with new seeds. docs/contributing/testing.md has more.
 
 import { spawnSync } from "node:child_process";
 import { randomInt } from "node:crypto";

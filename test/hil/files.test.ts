@@ -91,8 +91,8 @@ describeWith([tool("xmllint")], "JUnit XML", () => {
   });
 });
 
-describe("docs/hil.md", () => {
-  const page = readFileSync(new URL("../../docs/hil.md", import.meta.url), "utf8");
+describe("docs/testing/hil.md", () => {
+  const page = readFileSync(new URL("../../docs/testing/hil.md", import.meta.url), "utf8");
 
   it("names every built-in scenario", () => {
     expect([...builtInScenarios.keys()].filter((name) => !page.includes(`\`${name}\``))).toEqual([]);

@@ -8,10 +8,10 @@ import { mcptt } from "../support/cli.js";
 import { describeWith, tool } from "../support/needs.js";
 import { parseJsonLines } from "../support/reference.js";
 
-const page = readFileSync(new URL("../../docs/lte.md", import.meta.url), "utf8");
+const page = readFileSync(new URL("../../docs/server/lte.md", import.meta.url), "utf8");
 const [session, , trace] = [...page.matchAll(/```jsonl[^\n]*\n(.*?)```/gs)].map(([, text]) => text);
 
-it("docs/lte.md names every command, key and input", () => {
+it("docs/server/lte.md names every command, key and input", () => {
   const shapes = lteShapes({});
   const names = [...[shapes, ...Object.values(shapes)].flatMap(Object.keys), ...MACHINE_INPUTS];
   expect(names.filter((name) => !page.includes(`\`${name}\``))).toEqual([]);

@@ -9,9 +9,9 @@ import { type UdpServerConfig, createTracePlayer } from "../../src/index.js";
 import { parseJson } from "../../src/input/json.js";
 import { runServer } from "./udp.js";
 
-const read = (path: string) => readFileSync(new URL(`../../docs/${path}`, import.meta.url), "utf8");
+const read = (path: string) => readFileSync(new URL(`../../docs/server/${path}`, import.meta.url), "utf8");
 
-describe("docs/conformance.md", () => {
+describe("docs/server/conformance.md", () => {
   it("cites only tests that exist", () => {
     const page = read("conformance.md");
     const files = new Map([...page.matchAll(/^\[(\w+)\]: (.+)$/gm)].map(([, name, path]) => [name, read(path)]));
@@ -22,7 +22,7 @@ describe("docs/conformance.md", () => {
   });
 });
 
-describe("docs/server.md", () => {
+describe("docs/server/server.md", () => {
   const page = read("server.md");
   const examples = (language: string) =>
     [...page.matchAll(new RegExp(`\`\`\`${language}[^\n]*\n(.*?)\`\`\``, "gs"))].map(([, text]) => text);

@@ -165,9 +165,9 @@ describe("a scenario", () => {
     expect(() => checkScenario({ ...plain, ...change }, "")).toThrow(message);
   });
 
-  const examples = [...readFileSync("docs/simulator.md", "utf8").matchAll(/```jsonc?\n(.*?)```/gs)];
+  const examples = [...readFileSync("docs/testing/simulator.md", "utf8").matchAll(/```jsonc?\n(.*?)```/gs)];
 
-  it.each([0, 1, 2])("in docs/simulator.md runs: example %i", (index) => {
+  it.each([0, 1, 2])("in docs/testing/simulator.md runs: example %i", (index) => {
     const [, example] = examples[index]!;
     expect(mcptt(["sim", "-"], example)).toMatchObject({ status: 0, stderr: "" });
   });

@@ -1,4 +1,4 @@
-// A shift in layouts that the table does not have. docs/extensions.md gives their figures.
+// A shift in layouts that the table does not have. docs/embedding/extensions.md gives their figures.
 
 import { expect, it } from "vitest";
 import { SHIFT, SHIFT_CHANNELS } from "../../src/lab/sim/built-in.js";

@@ -1,5 +1,5 @@
 // The off-network participant with our extensions: one function a state, and in it one named rule a trigger.
-// A trigger without a case takes the standard's transition. docs/extensions.md lists the rules.
+// A trigger without a case takes the standard's transition. docs/embedding/extensions.md lists the rules.
 
 import { CallType, Output, Setting, State } from "../../abi";
 import { Session } from "../../session/session";

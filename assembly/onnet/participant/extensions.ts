@@ -1,5 +1,5 @@
 // The on-network participant with our extensions: one function a state, and in it one named rule a trigger.
-// A trigger without a case takes the standard's transition (6.2.4). docs/floor.md lists the rules.
+// A trigger without a case takes the standard's transition (6.2.4). docs/embedding/floor.md lists the rules.
 
 import { DenyCause, FieldId, Output, RevokeCause, Setting, State } from "../../abi";
 import { Session } from "../../session/session";

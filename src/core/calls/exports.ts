@@ -3,7 +3,7 @@ import type { ControlType, MachineInput, MachineKind, MachineSetting } from "../
 import type { MonpInput, MonpKind, MonpSetting, MonpText } from "../../../assembly/monp-abi.js";
 import type { ModuleExports } from "../instance.js";
 
-/** docs/abi.md describes each function. */
+/** docs/embedding/abi.md describes each function. */
 export interface CallsExports extends ModuleExports {
   controlDecode(message: number, at: number, length: number): number;
   controlReadField(field: number, type: ControlType, at: number, end: number): number;

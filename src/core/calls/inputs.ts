@@ -37,7 +37,7 @@ export interface MachineSettings {
   listeners?: number;
 }
 
-/** docs/lte.md gives the defaults. */
+/** docs/server/lte.md gives the defaults. */
 export interface MachineConfig extends MachineSettings {
   role: MachineRole;
   /** At a bearer's client. */

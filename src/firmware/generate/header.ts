@@ -33,7 +33,7 @@ class HeaderWriter extends CWriter {
   }
 }
 
-const OPENING = `/* mcptt-floor: the ABI of its WebAssembly modules, for hosts in C and C++. docs/abi.md explains how to use it. */
+const OPENING = `/* mcptt-floor: the ABI of its WebAssembly modules, for hosts in C and C++. docs/embedding/abi.md explains how to use it. */
 ${GENERATED}
 
 #ifndef MCPTT_FLOOR_H

@@ -6,7 +6,7 @@ import type { CallControlEvent, CallControlState } from "../../core/calls/monp/e
 import { InputError } from "../../core/errors.js";
 import { jsonLine } from "../../core/printable.js";
 import type { RadioInput } from "../../core/radio-inputs.js";
-import { nearest } from "../../core/schema.js";
+import { hint } from "../../core/schema.js";
 import type { Route, Traffic } from "../../net/link.js";
 import type { SpeechFormat } from "../../sdp/speech.js";
 import { wantsFloor } from "../audio/mouth.js";
@@ -134,8 +134,8 @@ export class PrivateCalls implements Signalling<Call> {
     const contact = contacts.find(({ userId }) => userId === wanted) ?? contacts[Number(wanted) - 1];
     if (!contact) {
       const userIds = contacts.map(({ userId }) => userId);
-      const hint = userIds.length > 0 ? `did you mean "${nearest(wanted, userIds)}"?` : '"contacts" is empty';
-      throw new InputError(`there is no contact ${jsonLine(wanted.slice(0, 128))}; ${hint}`);
+      const advice = userIds.length > 0 ? hint(wanted.slice(0, 128), userIds) : '; "contacts" is empty';
+      throw new InputError(`there is no contact ${jsonLine(wanted.slice(0, 128))}${advice}`);
     }
     if (this.party) throw new InputError(`there is a call with ${this.party.userId} already; hang up first`);
     const fault = this.port.fault ?? this.channel.direct?.fault ?? this.keyFault(contact);

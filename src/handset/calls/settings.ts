@@ -31,7 +31,7 @@ import type { LinkOptions, Route } from "../../net/link.js";
 
 type Pace = Pick<CallControlSettings, "timers" | "counters">;
 
-/** docs/calls.md gives the defaults. */
+/** docs/radio/calls.md gives the defaults. */
 export interface CallControlOptions extends Pace {
   /** The group's port for call control; with `peers`, this radio's. */
   port?: number;

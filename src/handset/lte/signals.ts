@@ -16,7 +16,7 @@ export interface BearerConfig {
   interface?: string;
 }
 
-/** Without `channel`, it is for the selected one. docs/lte.md says which SIP message each stands for. */
+/** Without `channel`, it is for the selected one. docs/server/lte.md says which SIP message each stands for. */
 export type Signal = { channel?: string } & (
   | { in: "session-start" | "session-end" | "call-end" | "bearer-end" }
   | { in: "call-start"; groupId?: string }

@@ -24,7 +24,7 @@ import { type CallControlOptions, callControl } from "../calls/settings.js";
 import { MODE_CHOICES, type ModeChoice } from "../events.js";
 import { type BearerConfig, bearerConfig, groupId } from "../lte/signals.js";
 
-/** docs/handset.md gives the defaults. An address is "HOST:PORT", or "HOST:PORT/FLOORPORT". */
+/** docs/radio/handset.md gives the defaults. An address is "HOST:PORT", or "HOST:PORT/FLOORPORT". */
 export interface ChannelConfig extends Omit<RadioConfig, "userId" | "callType" | "location" | "allowAmbientListening"> {
   group?: string;
   peers?: string[];

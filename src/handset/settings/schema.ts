@@ -29,7 +29,7 @@ import {
   speaker,
 } from "./controls.js";
 
-/** docs/handset.md gives the defaults. */
+/** docs/radio/handset.md gives the defaults. */
 export interface HandsetConfig extends RadioConfig, ChannelConfig {
   /** Talk groups, which are all scanned. The top level then holds only their defaults. */
   channels?: (ChannelConfig & { name: string; scanPriority?: number })[];

@@ -1,5 +1,5 @@
 // The numbers of the link between a board and its modem. The firmware's build turns them into C, and
-// docs/firmware.md explains them. A released number never changes.
+// docs/embedding/firmware.md explains them. A released number never changes.
 
 export enum Link {
   Version = 1,

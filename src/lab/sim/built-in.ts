@@ -2,7 +2,7 @@
 
 import { existsSync } from "node:fs";
 import { InputError } from "../../core/errors.js";
-import { nearest } from "../../core/schema.js";
+import { hint } from "../../core/schema.js";
 import { readJsonFile } from "../../input/json.js";
 import { type Scenario, checkScenario } from "./scenario.js";
 
@@ -149,8 +149,9 @@ export async function loadScenario(source: string): Promise<Scenario> {
   const builtIn = builtInScenarios.get(source);
   if (builtIn) return checkScenario(builtIn, "");
   if (/^\w[\w-]*$/.test(source) && !existsSync(source)) {
-    const meant = nearest(source, [...builtInScenarios.keys()]);
-    throw new InputError(`${source} is neither a file nor a built-in scenario; did you mean "${meant}"?`);
+    throw new InputError(
+      `${source} is neither a file nor a built-in scenario${hint(source, [...builtInScenarios.keys()])}`,
+    );
   }
   return readJsonFile(source, checkScenario, undefined, ["scenario"]);
 }

@@ -1,4 +1,4 @@
-// What happens in a simulated call. docs/simulator.md describes the format.
+// What happens in a simulated call. docs/testing/simulator.md describes the format.
 
 import { CALL_CONTROL_SETTINGS, type CallControlSettings } from "../../core/calls/monp/inputs.js";
 import { InputError } from "../../core/errors.js";
@@ -10,7 +10,7 @@ import {
   decimal,
   integer,
   list,
-  nearest,
+  hint,
   object,
   oneOf,
   optional,
@@ -245,7 +245,7 @@ export const checkScenario: Check<Scenario> = (value, key) => {
   );
   const resolve = (labels: string[], place: string): string[] => {
     const unknown = (label: string): never =>
-      refuse(place, label, `the name of a radio; did you mean "${nearest(label, [...members.keys()])}"?`);
+      refuse(place, label, `the name of a radio${hint(label, [...members.keys()])}`);
     return [...new Set(labels.flatMap((label) => members.get(label) ?? unknown(label)))];
   };
   scenario.events.forEach((entry, index) => {

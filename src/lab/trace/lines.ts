@@ -1,4 +1,4 @@
-// The lines of a trace, whatever its role. docs/traces.md describes the format.
+// The lines of a trace, whatever its role. docs/testing/traces.md describes the format.
 
 import type { FlatMessage } from "./flat.js";
 

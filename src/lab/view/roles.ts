@@ -1,4 +1,4 @@
-// What a message is for, where the off-network extensions give it another use (docs/extensions.md).
+// What a message is for, where the off-network extensions give it another use (docs/embedding/extensions.md).
 
 import { QueuePosition } from "../../../assembly/abi.js";
 import type { Sent } from "./recording.js";

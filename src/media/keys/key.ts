@@ -14,7 +14,7 @@ export const KINDS = {
 export type KeyKind = keyof typeof KINDS;
 export const KIND_NAMES = Object.keys(KINDS) as KeyKind[];
 
-/** A key as its MIKEY-SAKKE message delivered it. docs/keys.md tells what each kind protects. */
+/** A key as its MIKEY-SAKKE message delivered it. docs/radio/keys.md tells what each kind protects. */
 export interface OperatorKey {
   kind: "gmk" | "pck" | "csk" | "musik" | "mscck";
   /** 16 bytes. */
