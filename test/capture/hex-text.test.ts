@@ -76,6 +76,7 @@ describeWith([tool("od"), tool("tshark")], "dumps that tools print", () => {
 });
 
 it.each([
+  ["a web page", `22:13:20.000000\u00a0IP\u00a0a\u00a0>\u00a0b\n0x0000:\u00a0${REQUEST}`],
   ["xxd -p", REQUEST.replace(/.{60}/g, "$&\n")],
   [
     "xxd -i",

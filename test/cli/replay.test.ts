@@ -54,7 +54,7 @@ it.each([
   [[CONFIG, '{"t":0,"in":"ptt"}'], 'standard input:2: in is "ptt", but must be one of'],
   [[CONFIG, '{"t":5,"in":"tick"}', '{"t":4,"in":"tick"}'], ":3: t is 4, but must be a number from 5"],
   [[CONFIG, '{"t":0,"in":"media"}'], ":2: ssrc is missing"],
-  [[CONFIG, '{"t":0,"in":"tick"'], ":2: column 19: not JSON"],
+  [[CONFIG, '{"t":0,"in":"tick"', '{"t":1,"in":"end"}'], ":2: column 19: not JSON"],
 ])("names the line and the cause of bad input: %j", (lines, message) => {
   expect(replay(lines)).toMatchObject({ status: 1, stderr: expect.stringContaining(message) });
 });
