@@ -33,6 +33,8 @@ it.each([
   ["a release and the next start are both lost", offNetworkCall, 1081],
   ["two radios are denied within 10 ms", onNetworkCall, 1066],
   ["a Floor Taken is missed before a dual floor", onNetworkCall, 2066],
+  ["the first floor passes on below an overriding talker", onNetworkCall, 3007],
+  ["a Floor Taken overtakes a Floor Idle", onNetworkCall, 3227],
   ["a grant is repeated on a dual floor", onNetworkCall, 1181],
 ])("a capture is drawn truly when %s", async (_, simulate, seed) => {
   const call = simulate(seed);

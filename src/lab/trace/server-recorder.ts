@@ -34,10 +34,10 @@ export function recordedServer(
       const calls = input.in === "tick" ? callsDue(floor, now) : [input.call];
       const outcome = floor.handle(now, input);
       if (input.in === "call-start") {
-        const { in: _, call: name, ...setup } = input;
+        const { call: name, ...setup } = input;
         const write = nextTrace();
         traces.set(name, { start: now, write });
-        write([{ config: { role: "server", ...settings, ssrc: floor.ssrc, call: { name, ...setup } } }]);
+        write([{ config: { role: "server", ...settings, ssrc: floor.ssrc, call: { name, ...setup, in: undefined } } }]);
         return outcome;
       }
       for (const call of calls) {

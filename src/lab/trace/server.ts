@@ -52,7 +52,7 @@ export function outputLines(core: ServerCore, t: number, events: ServerEvent[]):
 export function serverPlayer(core: ServerCore, config: unknown): TracePlayer {
   const { affiliated, required, temporaryGroup, ambientListening, call: live, ...settings } = checkConfig(config, "");
   const server = core.createServer({ ...(live ? {} : DEFAULTS), ...settings });
-  const { name: _, ...setup } = live ?? {};
+  const setup = Object.fromEntries(Object.entries(live ?? {}).filter(([key]) => key !== "name"));
   server.handle(0, { in: "call-start", call, affiliated, required, temporaryGroup, ambientListening, ...setup });
   /** Each member, by every SSRC that it may use: its own, mc_floor_ssrc and mc_ssrc. */
   const members = new Map<number, number>();

@@ -29,6 +29,13 @@ export interface Stint {
   /** Its silences since the server's last numbered message. */
   pauses?: Span[];
   isUrgent?: boolean;
+  /** It was granted on a dual floor. */
+  overrides?: boolean;
+}
+
+/** A later message has come first. A server that starts again goes further back. */
+function isOvertaken(number: number | undefined, last: number | undefined): boolean {
+  return number !== undefined && last !== undefined && [1, 2].includes(sequenceDistance(number, last));
 }
 
 class Reading {
@@ -78,6 +85,7 @@ class Reading {
   private fromServer({ time, to, flat, talker }: Sent): void {
     const receivers = [...to.keys()].filter((party) => !party.isServer);
     const { type, sequenceNumber, floorIndicator = 0 } = flat;
+    if (receivers.some((party) => isOvertaken(sequenceNumber, this.served.get(party)))) return;
     const isShared = (floorIndicator & SHARED_FLOOR) !== 0;
     const missedNothing = receivers.some((party) => {
       const last = this.served.get(party);
@@ -95,8 +103,11 @@ class Reading {
       endTurns(others.filter(({ to }) => time - to > PROMPT_MS));
     if (type === "Floor Granted" || type === "Floor Taken") {
       const isRepeat = type === "Floor Granted" && !!talker && this.is(talker, "has-permission");
-      if (!isShared && !isRepeat) endTurns(others);
+      // The first floor may pass on below a talker who overrides it.
+      if (!isShared && !isRepeat) endTurns(others.filter(({ overrides, to }) => !overrides || time - to > PROMPT_MS));
       if (talker) this.talk(talker, time, missedNothing || this.served.has(talker) ? PATIENCE_MS : PROMPT_MS);
+      if (talker && type === "Floor Granted" && floorIndicator & Indicator.DualFloor)
+        (this.open.get(talker) as Stint).overrides = true;
       // Only a request that may pre-empt outlasts the news that another has the floor (TS 24.380 clause 6.2.4.4).
       const losers = receivers.filter((party) => this.is(party, "pending-request") && !this.open.get(party)?.isUrgent);
       for (const party of losers) this.end(party, time);

@@ -75,7 +75,7 @@ aside section:first-child { display: flex; flex-direction: column; padding: 4px 
 #turns [aria-pressed="true"]::before { clip-path: none; }
 #findings span, #turns span, dd, h2, #notes { min-width: 0; overflow-wrap: anywhere; }
 #details:not(:empty) + #keys { display: none; }
-#keys { line-height: 1.7; }
+#keys { font-size: 13px; line-height: 1.55; }
 h2 { font-size: 14px; margin-bottom: 4px; }
 dl { display: grid; grid-template-columns: fit-content(40%) 1fr; gap: 0 14px; font-size: 13px; }
 #tip { position: fixed; max-width: 420px; max-height: 80vh; overflow: hidden; padding: 10px 12px; pointer-events: none; box-shadow: 0 6px 24px #0003; }
