@@ -13,7 +13,7 @@ const assemblyScriptParser = {
 export default tseslint.config(
   { ignores: ["build"] },
   tseslint.configs.strict,
-  { rules: { eqeqeq: "error" } },
+  { rules: { eqeqeq: "error", "@typescript-eslint/no-unused-vars": ["error", { ignoreRestSiblings: true }] } },
   {
     files: ["src/**/*.ts"],
     languageOptions: { parserOptions: { projectService: true } },
