@@ -1,4 +1,4 @@
-// The emergency alert with our extensions. docs/radio/calls.md lists the rules.
+// The emergency alert with our extensions. docs/embedding/call-control.md lists the rules.
 
 import { MonpState, MonpType } from "../../../monp-abi";
 import { acknowledge, hearsOfMe, list, listOf, handle as standard } from "../alert";

@@ -1,4 +1,4 @@
-// A broadcast with our extensions. docs/radio/calls.md lists the rules.
+// A broadcast with our extensions. docs/embedding/call-control.md lists the rules.
 
 import { MonpCause, MonpState, MonpType } from "../../../monp-abi";
 import { finish, handle as standard, startStop } from "../broadcast";

@@ -1,5 +1,5 @@
 // A group call with our extensions: one function a state, and in it one named rule a trigger.
-// A trigger without a case takes the standard's transition. docs/radio/calls.md lists the rules.
+// A trigger without a case takes the standard's transition. docs/embedding/call-control.md lists the rules.
 
 import { CallType } from "../../../abi";
 import { MonpState, MonpType } from "../../../monp-abi";

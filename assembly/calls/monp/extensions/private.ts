@@ -1,5 +1,5 @@
 // A private call with our extensions: one function a state. A trigger without a case takes the standard's transition.
-// docs/radio/calls.md lists the rules.
+// docs/embedding/call-control.md lists the rules.
 
 import { CallType } from "../../../abi";
 import { MonpCause, MonpSetting, MonpState, MonpType } from "../../../monp-abi";
