@@ -12,6 +12,7 @@ import type { Call } from "../channels/call.js";
 import type { Channel } from "../channels/channel.js";
 import type { Refusal, Signalling } from "../channels/signalling.js";
 import { AlertBoard } from "./alerts.js";
+import { BroadcastWatch } from "./broadcast-watch.js";
 import { ControlPort } from "./control-port.js";
 import { GroupMedia } from "./group-media.js";
 import { LiveControl } from "./live-control.js";
@@ -44,6 +45,7 @@ export class GroupCalls implements Signalling<Call> {
   private running: Running | undefined;
   private readonly media: GroupMedia;
   private readonly urgency: Urgency;
+  private readonly watch: BroadcastWatch;
   private sdps: Partial<Record<Speaking, string>> = {};
   private isPressed = false;
   private isAlerting = false;
@@ -59,6 +61,7 @@ export class GroupCalls implements Signalling<Call> {
   ) {
     this.media = new GroupMedia(channel, around.repertoire, around.reserved);
     this.urgency = new Urgency("group", channel.parts.setup.radio.userId, (event) => channel.tell(event));
+    this.watch = new BroadcastWatch(channel.parts.clock);
     this.port = new ControlPort(channel, setup.link, {
       isInUse: () => this.isInUse,
       hear: (message, datagram) => this.hearMessage(message, datagram),
@@ -85,6 +88,11 @@ export class GroupCalls implements Signalling<Call> {
     return this.running?.broadcast.state === "in-call" && !this.isBroadcasting;
   }
 
+  /** The SDP of an emergency or imminent peril call. No broadcast takes the radio away from it. */
+  private get urgentSdp(): string | undefined {
+    return this.urgency.callType === "normal" ? undefined : this.sdps.group;
+  }
+
   start(call: Call): void {
     const [group, broadcast, alert] = [this.create("group"), this.create("broadcast"), this.create("alert")];
     this.running = { call, group, broadcast, alert };
@@ -109,6 +117,7 @@ export class GroupCalls implements Signalling<Call> {
     [this.running, this.sdps, this.speaking, this.urgency.callType] = [undefined, {}, "group", "normal"];
     call.isBeingMade = this.isPressed = this.isLinkUp = false;
     this.media.use(call, undefined);
+    this.watch.stop();
     this.board.clear();
   }
 
@@ -132,7 +141,7 @@ export class GroupCalls implements Signalling<Call> {
     if (isDown && this.hearsBroadcast) broadcast.handle({ in: "leave" });
     const machine = this.running[this.speaking];
     const makesCall = (call.isBeingMade = isDown && machine.state !== "in-call");
-    if (makesCall) machine.handle({ in: "set", sdp: this.media.ownSdp });
+    if (makesCall) machine.handle({ in: "set", sdp: this.urgentSdp ?? this.media.ownSdp });
     this.isBroadcasting ||= makesCall && this.speaking === "broadcast";
     machine.handle({ in: isDown ? "ptt-down" : "ptt-up" });
     if (call.isBeingMade) machine.handle({ in: "call", callType: call.callType });
@@ -141,7 +150,12 @@ export class GroupCalls implements Signalling<Call> {
   /** Unless it keeps to the standard, a radio also listens outside a call: the talker may have no call control. */
   admits(traffic: Traffic, datagram: Uint8Array): boolean {
     const input = inputForTraffic(traffic, datagram);
-    if (this.running?.broadcast.state === "in-call") return true;
+    if (this.running?.broadcast.state === "in-call") {
+      if (input?.in !== "media") return true;
+      this.watch.noteSpeech();
+      this.running.broadcast.handle(input);
+      return true;
+    }
     if (input) this.running?.group.handle(input);
     return this.running?.group.state === "in-call" || !this.channel.parts.setup.radio.standard;
   }
@@ -157,8 +171,7 @@ export class GroupCalls implements Signalling<Call> {
   armBroadcast(): void {
     if (!this.running) return;
     this.endBroadcast();
-    this.running.broadcast.close();
-    this.running.broadcast = this.create("broadcast");
+    this.forgetBroadcast(this.running);
     this.speaking = "broadcast";
   }
 
@@ -189,6 +202,7 @@ export class GroupCalls implements Signalling<Call> {
     const isOutranked = call.callType !== "normal" && !this.isBroadcasting;
     if (this.speaking === "broadcast" && (this.isBroadcasting ? !isInTurn : isOutranked || this.channel.call !== call))
       this.endBroadcast();
+    if (this.hearsBroadcast && group.state === "in-call") this.preferGroupCall(this.running);
     const wasLinkUp = this.isLinkUp;
     this.isLinkUp = !this.port.fault;
     if (this.isLinkUp && !wasLinkUp) for (const machine of [group, alert]) machine.handle({ in: "link-up" });
@@ -214,7 +228,7 @@ export class GroupCalls implements Signalling<Call> {
     if (!this.running || groupId !== this.setup.groupId) return;
     // It comes again within seconds, and must not move the user's own turn to other ports meanwhile.
     const isSpeaking = wantsFloor(this.running.call.state) || this.speaking === "broadcast";
-    if (type === "GROUP CALL BROADCAST" && isSpeaking) return;
+    if (type === "GROUP CALL BROADCAST" && (isSpeaking || this.urgentSdp !== undefined)) return;
     const input: CallControlInput = { in: "datagram", datagram };
     for (const kind of ["group", "broadcast", "alert"] as const) this.running?.[kind].handle(input);
   }
@@ -231,10 +245,11 @@ export class GroupCalls implements Signalling<Call> {
     running?.call.asOneStep(() => {
       let fault: string | undefined;
       for (const event of events) {
-        if (event.event === "media" || event.event === "ended") {
-          this.sdps[kind] = event.event === "media" ? event.sdp : undefined;
-          fault = this.media.use(running.call, this.sdps.broadcast ?? this.sdps.group);
-        }
+        if (kind === "group") this.urgency.follow(event);
+        if (event.event === "media") this.sdps[kind] = event.sdp;
+        if (event.event === "ended") this.sdps[kind] = undefined;
+        if (["media", "ended", "call-type"].includes(event.event))
+          fault = this.media.use(running.call, this.urgentSdp ?? this.sdps.broadcast ?? this.sdps.group) ?? fault;
         if (event.event === "floor" && kind === this.speaking) this.driveFloor(running.call, event.input);
         else this.follow(kind, event);
       }
@@ -242,15 +257,21 @@ export class GroupCalls implements Signalling<Call> {
         this.warnOfCall(`cannot join the call: ${fault}`);
         running[kind].handle({ in: "leave" });
       }
-      if (kind !== "group") return;
-      if (running.group.state === "ignoring") this.forgetCall(running);
-      else if (
-        events.some(({ event }) => event === "call-type") &&
-        this.urgency.callType !== "normal" &&
-        this.hearsBroadcast
-      )
-        running.broadcast.handle({ in: "leave" });
+      if (kind === "group" && running.group.state === "ignoring") this.forgetCall(running);
     });
+  }
+
+  /** A broadcast may be on other ports, where the group's talkers are not heard. */
+  private preferGroupCall(running: Running): void {
+    if (this.urgentSdp === undefined && !this.watch.isSilent) return;
+    running.broadcast.handle({ in: "leave" });
+    // Speech that has only faded is joined again at its next repeat. A standard machine would ignore all broadcasts.
+    if (this.watch.hasHadSpeech || this.channel.parts.setup.radio.standard) this.forgetBroadcast(running);
+  }
+
+  private forgetBroadcast(running: Running): void {
+    running.broadcast.close();
+    running.broadcast = this.create("broadcast");
   }
 
   /** With a tone, since those in that call may not hear this user. */
@@ -270,10 +291,10 @@ export class GroupCalls implements Signalling<Call> {
 
   private follow(kind: Speaking, event: CallControlEvent): void {
     const { channel } = this;
-    if (kind === "group") this.urgency.follow(event);
     if (event.event === "send") {
       this.port.send(event.datagram);
     } else if (event.event === "started") {
+      if (kind === "broadcast") this.watch.start();
       channel.tell({ event: "call-started", kind, userId: event.originatorId });
     } else if (event.event === "ended") {
       if (kind === "broadcast" && this.isBroadcasting)
