@@ -57,7 +57,7 @@ export class Control {
   /** Marks of the last emergency or imminent peril that ended, and of the change that ended it. */
   endedMark: u32;
   endMark: u32;
-  /** That of the emergency which the user had left when the next one came. */
+  /** That of the emergency which the user had left when the next one came; or of a private request that crossed ours. */
   declinedMark: u32;
   /** When the stored change was made or heard, by our own clock. */
   changedAt: u32;

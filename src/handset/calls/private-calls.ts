@@ -51,9 +51,13 @@ export class PrivateCalls implements Signalling<Call> {
   private party: Contact | undefined;
   /** Whose keys are being asked about, before there is a call. */
   private candidate: Contact | undefined;
+  private callId: number | undefined;
   private isCaller = false;
   private ringsThere = false;
   private isPressed = false;
+  /** Nothing has come from the other radio since the press. */
+  private isUnanswered = false;
+  private hasMissedMayday = false;
   /** An upgrade that the other radio refuses is not asked for again and again. */
   private hasAskedForEmergency = false;
 
@@ -103,6 +107,12 @@ export class PrivateCalls implements Signalling<Call> {
     return (this.around.isAlerting() ? maxCallType : callType) === "emergency" ? "emergency" : "normal";
   }
 
+  /** In a private call the other radio answers each Floor Request (TS 24.380 clause 7.2.3), unless it has lost the call. */
+  private get talksToNobody(): boolean {
+    const { call, parts } = this.channel;
+    return this.isUnanswered && call.floorState === "has-permission" && !parts.setup.radio.standard;
+  }
+
   start(): void {}
 
   stop(): void {
@@ -112,17 +122,23 @@ export class PrivateCalls implements Signalling<Call> {
 
   refusal(): Refusal | undefined {
     if (this.state !== "in-call") return { cause: DenyCause.NoCall, phrase: "no private call is connected" };
+    if (this.talksToNobody) {
+      this.hasMissedMayday = this.wantedType === "emergency";
+      return { cause: DenyCause.NoAnswer, phrase: `the radio of ${this.party?.userId} does not answer` };
+    }
     const phrase = this.channel.direct?.farFault;
     return phrase === undefined ? undefined : { cause: DenyCause.CannotSend, phrase };
   }
 
   button(isDown: boolean): void {
+    if (isDown && !wantsFloor(this.channel.call.floorState)) this.isUnanswered = true;
     this.isPressed = isDown;
     this.party?.machine?.handle({ in: isDown ? "ptt-down" : "ptt-up" });
   }
 
   admits(traffic: Traffic, datagram: Uint8Array): boolean {
     const input = inputForTraffic(traffic, datagram);
+    if (input) this.isUnanswered = false;
     if (input) this.party?.machine?.handle(input);
     return this.state === "in-call";
   }
@@ -160,6 +176,9 @@ export class PrivateCalls implements Signalling<Call> {
   }
 
   settle(): void {
+    // The next press must go to the group.
+    if (this.hasMissedMayday) this.hangUp();
+    this.hasMissedMayday = false;
     const machine = this.party?.machine;
     if (this.isPressed && !wantsFloor(this.channel.call.state)) this.button(false);
     const { wantedType } = this;
@@ -205,18 +224,19 @@ export class PrivateCalls implements Signalling<Call> {
       },
     ));
     const sdp = describeCall(this.channel, parts.setup.links["off-network"]?.listen as Route, formats);
-    machine.handle({ in: "set", sdp, busy: this.party !== undefined, location: this.around.location() });
-    machine.handle({ in: "ptt-up" });
+    const busy = this.party !== undefined && this.party !== contact;
+    machine.handle({ in: "set", sdp, busy, location: this.around.location() });
     return machine;
   }
 
-  private hearMessage({ type, callerId, calleeId, sdp = "" }: CallMessage, datagram: Uint8Array): void {
+  private hearMessage({ type, callId, callerId, calleeId, sdp = "" }: CallMessage, datagram: Uint8Array): void {
     const otherId = calleeId === this.userId ? callerId : callerId === this.userId ? calleeId : undefined;
     const contact = this.contacts.find(({ userId }) => userId === otherId);
     const isRequest = type === "PRIVATE CALL SETUP REQUEST" && calleeId === this.userId;
     if (isRequest && !contact)
       this.channel.host.warn(`cannot take the call of ${callerId?.slice(0, 128)}, who is not among the "contacts"`);
-    if (isRequest && contact && contact !== this.party) {
+    const isNewCall = contact !== this.party || (this.state !== "calling" && callId !== this.callId);
+    if (isRequest && contact && isNewCall) {
       const terms = this.termsOf(contact, sdp);
       this.prepare(contact, ["format" in terms ? terms.format : this.around.repertoire.own]);
     }
@@ -238,6 +258,7 @@ export class PrivateCalls implements Signalling<Call> {
       case "media":
         return this.useMedia(this.termsOf(contact, event.sdp));
       case "incoming":
+        this.callId = event.message.callId;
         // In a call that runs, this is an upgrade.
         if (!channel.call.hasJoined) this.isCaller = false;
         return event.ringing ? channel.tell({ event: "ringing", userId }) : undefined;
@@ -246,9 +267,12 @@ export class PrivateCalls implements Signalling<Call> {
         this.ringsThere = true;
         return;
       case "started":
+        this.callId = event.callId;
         return channel.tell({ event: "call-started", kind: "private", userId });
       case "ended":
         [this.party, this.ringsThere, this.isPressed] = [undefined, false, false];
+        // A press that was held in this call must not take the floor in the next.
+        contact.machine?.handle({ in: "ptt-up" });
         this.useMedia(undefined);
         return channel.tell({ event: "call-ended", kind: "private", cause: event.cause });
       case "refused":

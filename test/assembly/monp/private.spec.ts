@@ -375,9 +375,13 @@ describe("private call: extensions", () => {
     says(line.call(), "answering, use theirs, ACCEPT");
   });
 
-  it("a new emergency replaces a call that the other radio has lost", () => {
+  it("a new call replaces one that the other radio has lost", () => {
     const line = inCall(false);
-    says(line.hear(setup(8)), "");
+    says(line.hear(setup(8)), "stop floor, ended displaced, ignoring, incoming, answering, use theirs, ACCEPT");
+  });
+
+  it("so does a new emergency", () => {
+    const line = inCall(false);
     says(line.hear(urgent(8)), "stop floor, ended displaced, ignoring, incoming, answering, use new, ACCEPT");
   });
 

@@ -17,16 +17,23 @@ function losesToCrossingCall(line: Control): bool {
   return line.hearsOwnCallId ? hashOf(line.party) < hashOf(line.me) : line.heard.callId < line.call.callId;
 }
 
+/** Never 0. */
+function markOfRequest(line: Control): u32 {
+  return u32(line.heard.callId) + 1;
+}
+
 /** The user has asked for this very call, so it does not ring. */
 function answerCrossingCall(line: Control): void {
+  line.declinedMark = markOfRequest(line);
   if (!mayTake(line) || !losesToCrossingCall(line)) return;
+  line.declinedMark = 0;
   line.heard.mode = 0;
   hearRequest(line);
 }
 
-/** The other radio has lost the call that ours still has, and its user is in trouble. */
-function hearsNewEmergency(line: Control): bool {
-  return !line.hearsOwnCallId && line.heardUrgency > line.urgency && mayTake(line);
+/** The other radio has lost the call that ours still has. A late copy of a request that crossed ours shows no such thing. */
+function hearsNewCall(line: Control): bool {
+  return !line.hearsOwnCallId && markOfRequest(line) != line.declinedMark && mayTake(line);
 }
 
 /** The last thing that the radio sent was a REJECT, and the standard never repeats one. */
@@ -60,7 +67,7 @@ function hearRequestAnywhere(line: Control): void {
   if (line.hearsOwnCallId && hasRejected(line)) return send(line, MonpType.Reject);
   if (line.hearsOwnCallId && state == MonpState.Ringing) return send(line, MonpType.Ringing);
   const hasCall = state == MonpState.InCall || state == MonpState.Ringing || state == MonpState.Answering;
-  if (hasCall && hearsNewEmergency(line)) end(line, MonpCause.Displaced);
+  if (hasCall && hearsNewCall(line)) end(line, MonpCause.Displaced);
   standard(line, On.Setup);
 }
 
