@@ -134,11 +134,13 @@ export class CallDesk {
 
   /** The user has asked for this type. */
   noteCallType(callType: CallTypeName): void {
+    for (const calls of [...this.groups, this.line]) calls?.noteCallType(callType);
     if (callType !== "emergency") return this.cancelAlert();
     // A mayday must not wait for a call that nobody has answered.
     const { line } = this;
     if (line?.channel === this.board.selector.selected && line.status?.state !== "connected") line.hangUp();
-    if (!this.alerted) this.raiseAlert();
+    if (this.alerted) this.alerted.setAlert(true);
+    else this.raiseAlert();
   }
 
   cancelAlert(): void {

@@ -188,6 +188,10 @@ export class GroupCalls implements Signalling<Call> {
     this.running?.alert.handle({ in: isOn ? "call" : "leave" });
   }
 
+  noteCallType(callType: CallTypeName): void {
+    this.urgency.noteChoice(callType);
+  }
+
   /** It goes out with the alert's next repeat. */
   noteLocation(): void {
     this.running?.alert.handle({ in: "set", location: this.around.location() });

@@ -175,6 +175,10 @@ export class PrivateCalls implements Signalling<Call> {
     this.party?.machine?.handle({ in: "leave" });
   }
 
+  noteCallType(callType: CallTypeName): void {
+    this.urgency.noteChoice(callType);
+  }
+
   settle(): void {
     // The next press must go to the group.
     if (this.hasMissedMayday) this.hangUp();
