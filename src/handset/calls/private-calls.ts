@@ -41,6 +41,7 @@ export interface Contact {
   machine?: LiveControl;
 }
 
+const UPGRADE_INTERVAL_MS = 2000;
 const ENGAGED: CallControlState[] = ["calling", "ringing", "answering", "in-call"];
 
 export class PrivateCalls implements Signalling<Call> {
@@ -58,8 +59,8 @@ export class PrivateCalls implements Signalling<Call> {
   /** Nothing has come from the other radio since the press. */
   private isUnanswered = false;
   private hasMissedMayday = false;
-  /** An upgrade that the other radio refuses is not asked for again and again. */
-  private hasAskedForEmergency = false;
+  /** When an upgrade may next be asked for. One that the other radio has rejected waits for a new press. */
+  private upgradesFrom = -Infinity;
 
   constructor(
     readonly channel: Channel,
@@ -177,6 +178,7 @@ export class PrivateCalls implements Signalling<Call> {
 
   noteCallType(callType: CallTypeName): void {
     this.urgency.noteChoice(callType);
+    this.upgradesFrom = -Infinity;
   }
 
   settle(): void {
@@ -185,10 +187,11 @@ export class PrivateCalls implements Signalling<Call> {
     this.hasMissedMayday = false;
     const machine = this.party?.machine;
     if (this.isPressed && !wantsFloor(this.channel.call.state)) this.button(false);
-    const { wantedType } = this;
-    const mayRaise = !this.hasAskedForEmergency;
-    this.hasAskedForEmergency = wantedType === "emergency" && this.state === "in-call";
-    if (machine) this.urgency.align(machine, wantedType, mayRaise);
+    if (!machine) return;
+    const now = this.channel.parts.clock.now();
+    const wasNormal = this.urgency.callType === "normal";
+    this.urgency.align(machine, this.wantedType, now >= this.upgradesFrom);
+    if (wasNormal && this.urgency.callType !== "normal") this.upgradesFrom = now + UPGRADE_INTERVAL_MS;
   }
 
   private keyFault(contact: Contact): string | undefined {
@@ -244,7 +247,10 @@ export class PrivateCalls implements Signalling<Call> {
       const terms = this.termsOf(contact, sdp);
       this.prepare(contact, ["format" in terms ? terms.format : this.around.repertoire.own]);
     }
+    const typeBefore = this.urgency.callType;
     contact?.machine?.handle({ in: "datagram", datagram });
+    if (type === "PRIVATE CALL REJECT" && this.state === "in-call" && this.urgency.callType !== typeBefore)
+      this.upgradesFrom = Infinity;
   }
 
   private act(contact: Contact, event: CallControlEvent): void {
@@ -271,7 +277,7 @@ export class PrivateCalls implements Signalling<Call> {
         this.ringsThere = true;
         return;
       case "started":
-        this.callId = event.callId;
+        [this.callId, this.upgradesFrom] = [event.callId, -Infinity];
         return channel.tell({ event: "call-started", kind: "private", userId });
       case "ended":
         [this.party, this.ringsThere, this.isPressed] = [undefined, false, false];
