@@ -39,6 +39,7 @@ export class CallDesk {
   private line: PrivateCalls | undefined;
   /** The group that the user's alert goes to. */
   private alerted: GroupCalls | undefined;
+  private hasWarnedOfAlert = false;
   /** The talk group to go back to after a private call. */
   private home: Channel;
   private hadPrivateCall = false;
@@ -139,6 +140,7 @@ export class CallDesk {
     // A mayday must not wait for a call that nobody has answered.
     const { line } = this;
     if (line?.channel === this.board.selector.selected && line.status?.state !== "connected") line.hangUp();
+    this.hasWarnedOfAlert = false;
     if (this.alerted) this.alerted.setAlert(true);
     else this.raiseAlert();
   }
@@ -164,6 +166,7 @@ export class CallDesk {
     else if (!hasPrivateCall && this.hadPrivateCall) board.selector.select(selected, -Infinity);
     this.hadPrivateCall = hasPrivateCall;
     for (const calls of [...this.groups, line]) calls?.settle();
+    this.watchAlert();
     return line !== undefined || this.groups.length > 0;
   }
 
@@ -192,7 +195,14 @@ export class CallDesk {
     if (!group) return candidates[0]?.channel.alert("this user may not raise an alert");
     group.channel.tell({ event: "alerting", isOn: true });
     group.setAlert(true);
+  }
+
+  /** Warns at each press, and whenever the alert stops going out. */
+  private watchAlert(): void {
+    const group = this.alerted;
+    if (!group) return;
     const fault = group.isInUse ? group.fault : 'it goes only direct, and the mode is "on-network"';
-    if (fault) group.channel.alert(`the alert reaches nobody yet: ${fault}`);
+    if (fault && !this.hasWarnedOfAlert) group.channel.alert(`the alert reaches nobody yet: ${fault}`);
+    this.hasWarnedOfAlert = fault !== undefined;
   }
 }
