@@ -20,6 +20,7 @@ import { LiveControl } from "./live-control.js";
 import type { Repertoire } from "./repertoire.js";
 import type { PrivateCallsSetup } from "./settings.js";
 import { type Objection, type Terms, describeCall, readTerms, reasonAgainst, verdictOn } from "./terms.js";
+import { warnOfTimeLimit } from "./time-limit.js";
 import { inputForTraffic } from "./traffic.js";
 import { Urgency } from "./urgency.js";
 
@@ -61,6 +62,7 @@ export class PrivateCalls implements Signalling<Call> {
   private hasMissedMayday = false;
   /** When an upgrade may next be asked for. One that the other radio has rejected waits for a new press. */
   private upgradesFrom = -Infinity;
+  private cancelWarnings: (() => void) | undefined;
 
   constructor(
     readonly channel: Channel,
@@ -278,8 +280,10 @@ export class PrivateCalls implements Signalling<Call> {
         return;
       case "started":
         [this.callId, this.upgradesFrom] = [event.callId, -Infinity];
+        this.cancelWarnings = warnOfTimeLimit(channel, this.setup.timers?.TFP5);
         return channel.tell({ event: "call-started", kind: "private", userId });
       case "ended":
+        this.cancelWarnings?.();
         [this.party, this.ringsThere, this.isPressed] = [undefined, false, false];
         // A press that was held in this call must not take the floor in the next.
         contact.machine?.handle({ in: "ptt-up" });
