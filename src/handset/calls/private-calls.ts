@@ -42,6 +42,7 @@ export interface Contact {
   machine?: LiveControl;
 }
 
+const ASKING_INTERVAL_MS = 30;
 const UPGRADE_INTERVAL_MS = 2000;
 const ENGAGED: CallControlState[] = ["calling", "ringing", "answering", "in-call"];
 
@@ -57,8 +58,8 @@ export class PrivateCalls implements Signalling<Call> {
   private isCaller = false;
   private ringsThere = false;
   private isPressed = false;
-  /** Nothing has come from the other radio since the press. */
-  private isUnanswered = false;
+  /** While nothing has come from the other radio since the press: when it was last asked. */
+  private askedAt: number | undefined;
   private hasMissedMayday = false;
   /** When an upgrade may next be asked for. One that the other radio has rejected waits for a new press. */
   private upgradesFrom = -Infinity;
@@ -110,10 +111,10 @@ export class PrivateCalls implements Signalling<Call> {
     return (this.around.isAlerting() ? maxCallType : callType) === "emergency" ? "emergency" : "normal";
   }
 
-  /** In a private call the other radio answers each Floor Request (TS 24.380 clause 7.2.3), unless it has lost the call. */
+  /** Floor control takes a floor that nobody has granted, even if the other radio has lost the call. */
   private get talksToNobody(): boolean {
     const { call, parts } = this.channel;
-    return this.isUnanswered && call.floorState === "has-permission" && !parts.setup.radio.standard;
+    return this.askedAt !== undefined && call.floorState === "has-permission" && !parts.setup.radio.standard;
   }
 
   start(): void {}
@@ -134,14 +135,14 @@ export class PrivateCalls implements Signalling<Call> {
   }
 
   button(isDown: boolean): void {
-    if (isDown && !wantsFloor(this.channel.call.floorState)) this.isUnanswered = true;
+    if (isDown && !wantsFloor(this.channel.call.floorState)) this.askedAt = this.channel.parts.clock.now();
     this.isPressed = isDown;
     this.party?.machine?.handle({ in: isDown ? "ptt-down" : "ptt-up" });
   }
 
   admits(traffic: Traffic, datagram: Uint8Array): boolean {
     const input = inputForTraffic(traffic, datagram);
-    if (input) this.isUnanswered = false;
+    if (input) this.askedAt = undefined;
     if (input) this.party?.machine?.handle(input);
     return this.state === "in-call";
   }
@@ -191,9 +192,18 @@ export class PrivateCalls implements Signalling<Call> {
     if (this.isPressed && !wantsFloor(this.channel.call.state)) this.button(false);
     if (!machine) return;
     const now = this.channel.parts.clock.now();
+    this.askForSignOfLife(machine, now);
     const wasNormal = this.urgency.callType === "normal";
     this.urgency.align(machine, this.wantedType, now >= this.upgradesFrom);
     if (wasNormal && this.urgency.callType !== "normal") this.upgradesFrom = now + UPGRADE_INTERVAL_MS;
+  }
+
+  /** A radio that believes the floor taken answers no Floor Request (TS 24.380 clause 7.2.3), so call control asks too. */
+  private askForSignOfLife(machine: LiveControl, now: number): void {
+    if (this.askedAt === undefined || now - this.askedAt < ASKING_INTERVAL_MS) return;
+    if (this.channel.call.floorState !== "pending-request") return;
+    this.askedAt = now;
+    machine.handle({ in: "link-up" });
   }
 
   private keyFault(contact: Contact): string | undefined {
@@ -249,6 +259,8 @@ export class PrivateCalls implements Signalling<Call> {
       const terms = this.termsOf(contact, sdp);
       this.prepare(contact, ["format" in terms ? terms.format : this.around.repertoire.own]);
     }
+    if (type === "PRIVATE CALL ACCEPT ACK" && contact === this.party && callId === this.callId)
+      this.askedAt = undefined;
     const typeBefore = this.urgency.callType;
     contact?.machine?.handle({ in: "datagram", datagram });
     if (type === "PRIVATE CALL REJECT" && this.state === "in-call" && this.urgency.callType !== typeBefore)

@@ -380,7 +380,11 @@ describe("private call: extensions", () => {
     says(line.hear(setup(8)), "stop floor, ended displaced, ignoring, incoming, answering, use theirs, ACCEPT");
   });
 
-  it("so does a new emergency", () => {
+  it("an ACCEPT asks whether the other radio still has the call", () => {
+    says(inCall(false).input(MonpInput.LinkUp), "ACCEPT");
+  });
+
+  it("a new emergency replaces a lost call too", () => {
     const line = inCall(false);
     says(line.hear(urgent(8)), "stop floor, ended displaced, ignoring, incoming, answering, use new, ACCEPT");
   });

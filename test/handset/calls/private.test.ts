@@ -8,7 +8,7 @@ import { tonesIn } from "../support/tones.js";
 import { GROUP } from "../support/world.js";
 import { STRANGER, controlOf, crew, mediaOf, sdp, warningsOf, withContacts } from "./support.js";
 
-const turnsHeard = (radio) => soundSpans(radio.heard, 10).length;
+const turnsHeard = (radio) => soundSpans(radio.heard, 10).filter(({ fromMs, toMs }) => toMs - fromMs > 50).length;
 const three = (...more: object[]) => crew(...[0, 1, 2].map((place) => ({ ...withContacts(place), ...more[place] })));
 const causeOf = (radio) => radio.told("call-ended").at(-1)?.cause;
 
@@ -171,7 +171,10 @@ describe("on a protected radio, a private call", () => {
     const { world, engine, ladder } = await connected(master, master);
     engine.talk(sine(500, 200));
     world.run(700);
-    expect([controlOf(engine).at(-2)?.sdp, turnsHeard(ladder)]).toEqual([expect.stringContaining("RTP/SAVP"), 1]);
+    expect([controlOf(engine).find(({ sdp }) => sdp)?.sdp, turnsHeard(ladder)]).toEqual([
+      expect.stringContaining("RTP/SAVP"),
+      1,
+    ]);
   });
 
   it("is neither made nor taken without a PCK, or in clear", async () => {

@@ -83,6 +83,9 @@ function inCall(line: Control, on: On): void {
     case On.Accept:
       repeatAnsweredUpgrade(line);
       break;
+    case On.LinkUp:
+      // A radio that still has the call acknowledges any ACCEPT of it.
+      return send(line, MonpType.Accept);
     case On.RepeatDue:
       if (line.urgency != CallType.Emergency) return;
       send(line, MonpType.Setup);
