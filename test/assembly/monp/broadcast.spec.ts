@@ -167,4 +167,12 @@ describe("broadcast: extensions", () => {
       "stop floor, ended displaced, idle, incoming, in-call, call 8 of bob, use theirs, start floor",
     );
   });
+
+  it("one that is neither repeated nor spoken in lapses", () => {
+    const broadcast = listening(false);
+    says(broadcast.wait(11999), "");
+    broadcast.input(MonpInput.Media);
+    says(broadcast.wait(11999), "");
+    says(broadcast.wait(1), "stop floor, ended expired, idle");
+  });
 });
