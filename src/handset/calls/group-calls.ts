@@ -5,6 +5,7 @@ import type { CallMessage } from "../../core/calls/monp/codec.js";
 import type { CallControlEvent } from "../../core/calls/monp/events.js";
 import type { CallControlInput } from "../../core/calls/monp/inputs.js";
 import { InputError } from "../../core/errors.js";
+import type { CallTypeName } from "../../core/radio-config.js";
 import type { RadioInput } from "../../core/radio-inputs.js";
 import type { Route, Traffic } from "../../net/link.js";
 import { wantsFloor } from "../audio/mouth.js";

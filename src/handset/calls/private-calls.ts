@@ -5,6 +5,7 @@ import type { CallMessage } from "../../core/calls/monp/codec.js";
 import type { CallControlEvent, CallControlState } from "../../core/calls/monp/events.js";
 import { InputError } from "../../core/errors.js";
 import { jsonLine } from "../../core/printable.js";
+import type { CallTypeName } from "../../core/radio-config.js";
 import type { RadioInput } from "../../core/radio-inputs.js";
 import { hint } from "../../core/schema.js";
 import type { Route, Traffic } from "../../net/link.js";
