@@ -1,10 +1,6 @@
 // A handset's life: it opens its parts, passes each input on, and on any way out unkeys first.
 
-import type { RadioLocation } from "../core/location.js";
-import { type CallTypeName, callType as checkCallType } from "../core/radio-config.js";
-import { SERVICE_INPUTS } from "../core/radio-inputs.js";
-import { boolean, oneOf, text } from "../core/schema.js";
-import { type OperatorKey, checkKeys } from "../media/keys/key.js";
+import { checkKeys } from "../media/keys/key.js";
 import { Vault } from "../media/keys/vault.js";
 import { loadCallsCore, loadRadioCore } from "../modules.js";
 import type { Crossing } from "../net/link.js";
@@ -12,21 +8,20 @@ import type { Handset, HandsetOptions } from "./api.js";
 import { Ear } from "./audio/ear.js";
 import { Tones } from "./audio/tones.js";
 import { CallDesk } from "./calls/desk.js";
-import type { Call } from "./channels/call.js";
 import { Channel, type ChannelHost } from "./channels/channel.js";
 import { sumOfCounts } from "./channels/drops.js";
 import { type Common, loadChannel } from "./channels/load.js";
 import { Switchboard } from "./channels/switchboard.js";
 import { type Clock, every } from "./clock.js";
+import { Commands } from "./commands.js";
 import { Buttons } from "./controls/buttons.js";
 import { Announcer } from "./display/announcer.js";
 import type { HandsetStatus } from "./display/status.js";
-import { type DropCounts, type HandsetEvent, MODE_CHOICES, type ModeChoice } from "./events.js";
+import { type DropCounts, type HandsetEvent } from "./events.js";
 import { type Hardware, realHardware } from "./hardware.js";
 import { Equipment } from "./health/equipment.js";
 import { Lifetime } from "./health/lifetime.js";
 import { Supervisor } from "./health/supervisor.js";
-import { type Signal, checkSignal } from "./lte/signals.js";
 import { findChannel, setUpChannels } from "./settings/channel-list.js";
 import type { HandsetSettings } from "./settings/schema.js";
 
@@ -40,21 +35,20 @@ export interface Wiring extends HandsetOptions, Pick<Common, "recordFloor"> {
 
 const CHECK_MS = 1000;
 
-class RunningHandset implements Handset {
-  private readonly life = new Lifetime(() => this.settle());
+class RunningHandset extends Commands implements Handset {
+  protected readonly life = new Lifetime(() => this.settle());
   /** Its actions run as inputs to the handset. */
   private readonly clock: Clock;
   private readonly supervisor: Supervisor;
-  private readonly equipment: Equipment;
+  protected readonly equipment: Equipment;
   private readonly tones: Tones | undefined;
   private readonly announcer: Announcer;
   private readonly buttons: Buttons;
-  private readonly channels: Channel[] = [];
-  private board!: Switchboard;
-  private desk!: CallDesk;
+  protected readonly channels: Channel[] = [];
+  protected board!: Switchboard;
+  protected desk!: CallDesk;
   private ear!: Ear;
   private readonly earlyWarnings: HandsetEvent[] = [];
-  private changingMode: Promise<unknown> = Promise.resolve();
   private finishing = false;
 
   constructor(
@@ -62,6 +56,7 @@ class RunningHandset implements Handset {
     private readonly hardware: Hardware,
     private readonly wiring: Wiring,
   ) {
+    super();
     this.clock = this.life.guard(hardware.clock);
     this.supervisor = new Supervisor(this.life, settings.onFailure);
     this.equipment = new Equipment(settings, { ...hardware, clock: this.clock }, this.supervisor);
@@ -93,15 +88,6 @@ class RunningHandset implements Handset {
     return this.life.ended;
   }
 
-  private get calls(): Call[] {
-    return this.channels.flatMap(({ calls }) => calls);
-  }
-
-  /** All channels but the one for private calls. */
-  private get groups(): Channel[] {
-    return this.channels.filter(({ parts }) => !parts.setup.privateCalls);
-  }
-
   private get isImpaired(): boolean {
     const lostDevices = this.supervisor.lostDevices.filter((part) => part !== "receiveLight");
     return lostDevices.length > 0 || this.board.selector.selected.isCutOff;
@@ -122,119 +108,6 @@ class RunningHandset implements Handset {
     // Events wait for the next turn, so that a listener can use the handset that it has just been given.
     life.runQuietly(() => this.begin());
     life.own({ close: clock.at(clock.now(), () => undefined) });
-  }
-
-  press(): void {
-    this.life.run(() => this.pressNow(undefined));
-  }
-
-  pressOn(name: string): void {
-    const channel = findChannel(this.channels, name);
-    this.life.run(() => this.pressNow(channel));
-  }
-
-  release(): void {
-    this.life.run(() => this.board.mouth.release());
-  }
-
-  select(name?: string): void {
-    const channel = this.channelToSelect(name);
-    this.life.run(() => this.board.select(channel));
-  }
-
-  setCallType(name: CallTypeName): void {
-    const callType = checkCallType(name, "callType");
-    this.life.run(() => this.changeCallType(callType));
-  }
-
-  cancelAlert(): void {
-    this.life.run(() => this.desk.cancelAlert());
-  }
-
-  call(userId: string): void {
-    if (this.life.isRunning) this.desk.call(text(1, 255)(userId, "userId"));
-  }
-
-  answer(): void {
-    if (this.life.isRunning) this.desk.answer();
-  }
-
-  reject(): void {
-    if (this.life.isRunning) this.desk.reject();
-  }
-
-  hangUp(): void {
-    this.desk.hangUp();
-  }
-
-  broadcast(): void {
-    if (this.life.isRunning) this.desk.broadcast();
-  }
-
-  acceptGrant(): void {
-    this.life.run(() => this.board.mouth.call.input({ in: "accept-grant" }));
-  }
-
-  cancelRequest(): void {
-    this.life.run(() => this.board.mouth.call.input({ in: "cancel-request" }));
-  }
-
-  askQueuePosition(): void {
-    this.life.run(() => this.board.mouth.call.input({ in: "ask-queue-position" }));
-  }
-
-  cancelQueued(users?: string[]): void {
-    const checked = SERVICE_INPUTS["cancel-queued"]({ users }, "");
-    this.life.run(() => this.board.selector.selected.call.input({ in: "cancel-queued", ...checked }));
-  }
-
-  setPaused(paused: boolean): void {
-    boolean(paused, "paused");
-    this.life.run(() => this.board.selector.selected.calls.forEach((call) => call.setPaused(paused)));
-  }
-
-  setLocation(location?: RadioLocation): void {
-    const checked = SERVICE_INPUTS.location({ location }, "");
-    this.life.run(() => {
-      for (const call of this.calls) call.input({ in: "location", ...checked });
-      this.desk.setLocation(checked.location);
-    });
-  }
-
-  setAmbient(isOn: boolean): void {
-    if (!boolean(isOn, "isOn")) return this.life.run(() => this.endAmbient());
-    const { call } = this.board.selector.selected;
-    if (this.life.isRunning) call.checkAmbient();
-    this.life.run(() => {
-      call.startAmbient();
-      this.equipment.microphone?.part.device?.rewind?.();
-    });
-  }
-
-  setMode(mode: ModeChoice): Promise<void> {
-    const channel = this.board.selector.selected;
-    const change = this.changingMode.then(async () => {
-      const choice = oneOf(MODE_CHOICES)(mode, "mode");
-      if (this.life.isRunning) await channel.prepare(choice);
-      this.life.run(() => channel.choose(choice));
-    });
-    this.changingMode = change.catch(() => undefined);
-    return change;
-  }
-
-  signal(given: Signal): void {
-    const signal = checkSignal(given);
-    const { lte } =
-      signal.channel === undefined ? this.board.selector.selected : findChannel(this.channels, signal.channel);
-    lte.check(signal);
-    this.life.run(() => lte.take(signal));
-  }
-
-  setKeys(given: OperatorKey[]): void {
-    const keys = checkKeys(given);
-    const rings = this.channels.map(({ parts }) => parts.keys.ring);
-    for (const ring of rings) ring.checkGiving(keys);
-    this.life.run(() => rings.forEach((ring) => ring.give(keys)));
   }
 
   finish(): Promise<void> {
@@ -333,29 +206,14 @@ class RunningHandset implements Handset {
     else this.earlyWarnings.push(warning);
   }
 
-  private channelToSelect(name: string | undefined): Channel {
-    const channels = this.desk.status.privateCall ? this.channels : this.groups;
-    const placeOfNext = ((channels.indexOf(this.board.selector.selected) + 1) % channels.length) + 1;
-    return findChannel(channels, name ?? placeOfNext);
-  }
-
-  private changeCallType(callType: CallTypeName): void {
-    this.board.setCallType(callType);
-    this.desk.noteCallType(callType);
-  }
-
   private hear(samples: Int16Array): void {
     const now = this.clock.now();
     this.board.mouth.hear(samples, now);
     for (const call of this.calls) call.overhear(samples, now);
   }
 
-  private endAmbient(): void {
-    for (const call of this.calls) call.endAmbient();
-  }
-
   /** A press never relies on the last second's knowledge. */
-  private pressNow(channel: Channel | undefined): boolean {
+  protected pressNow(channel: Channel | undefined): boolean {
     if (this.finishing) return false;
     this.checkParts();
     this.endAmbient();
