@@ -20,6 +20,7 @@ import type { CallsStatus } from "./events.js";
 import { LiveControl } from "./live-control.js";
 import type { Repertoire } from "./repertoire.js";
 import type { PrivateCallsSetup } from "./settings.js";
+import { SignOfLife } from "./sign-of-life.js";
 import { type Objection, type Terms, describeCall, readTerms, reasonAgainst, verdictOn } from "./terms.js";
 import { warnOfTimeLimit } from "./time-limit.js";
 import { inputForTraffic } from "./traffic.js";
@@ -43,7 +44,6 @@ export interface Contact {
   machine?: LiveControl;
 }
 
-const ASKING_INTERVAL_MS = 30;
 const UPGRADE_INTERVAL_MS = 2000;
 const ENGAGED: CallControlState[] = ["calling", "ringing", "answering", "in-call"];
 
@@ -59,8 +59,7 @@ export class PrivateCalls implements Signalling<Call> {
   private isCaller = false;
   private ringsThere = false;
   private isPressed = false;
-  /** While nothing has come from the other radio since the press: when it was last asked. */
-  private askedAt: number | undefined;
+  private readonly signOfLife: SignOfLife;
   private hasMissedMayday = false;
   /** When an upgrade may next be asked for. One that the other radio has rejected waits for a new press. */
   private upgradesFrom = -Infinity;
@@ -73,6 +72,7 @@ export class PrivateCalls implements Signalling<Call> {
   ) {
     this.contacts = setup.contacts.map(({ userId, address }, place) => ({ userId, host: address.host, place }));
     this.urgency = new Urgency("private", this.userId, (event) => channel.tell(event));
+    this.signOfLife = new SignOfLife(channel.parts.clock, () => this.askForSignOfLife());
     this.port = new ControlPort(channel, setup.link, {
       isInUse: () => true,
       hear: (message, datagram) => this.hearMessage(message, datagram),
@@ -115,7 +115,7 @@ export class PrivateCalls implements Signalling<Call> {
   /** Floor control takes a floor that nobody has granted, even if the other radio has lost the call. */
   private get talksToNobody(): boolean {
     const { call, parts } = this.channel;
-    return this.askedAt !== undefined && call.floorState === "has-permission" && !parts.setup.radio.standard;
+    return this.signOfLife.isAwaited && call.floorState === "has-permission" && !parts.setup.radio.standard;
   }
 
   start(): void {}
@@ -136,14 +136,14 @@ export class PrivateCalls implements Signalling<Call> {
   }
 
   button(isDown: boolean): void {
-    if (isDown && !wantsFloor(this.channel.call.floorState)) this.askedAt = this.channel.parts.clock.now();
+    if (isDown && !wantsFloor(this.channel.call.floorState)) this.signOfLife.expect();
     this.isPressed = isDown;
     this.party?.machine?.handle({ in: isDown ? "ptt-down" : "ptt-up" });
   }
 
   admits(traffic: Traffic, datagram: Uint8Array): boolean {
     const input = inputForTraffic(traffic, datagram);
-    if (input) this.askedAt = undefined;
+    if (input) this.signOfLife.stop();
     if (input) this.party?.machine?.handle(input);
     return this.state === "in-call";
   }
@@ -193,18 +193,16 @@ export class PrivateCalls implements Signalling<Call> {
     if (this.isPressed && !wantsFloor(this.channel.call.state)) this.button(false);
     if (!machine) return;
     const now = this.channel.parts.clock.now();
-    this.askForSignOfLife(machine, now);
     const wasNormal = this.urgency.callType === "normal";
     this.urgency.align(machine, this.wantedType, now >= this.upgradesFrom);
     if (wasNormal && this.urgency.callType !== "normal") this.upgradesFrom = now + UPGRADE_INTERVAL_MS;
   }
 
   /** A radio that believes the floor taken answers no Floor Request (TS 24.380 clause 7.2.3), so call control asks too. */
-  private askForSignOfLife(machine: LiveControl, now: number): void {
-    if (this.askedAt === undefined || now - this.askedAt < ASKING_INTERVAL_MS) return;
-    if (this.channel.call.floorState !== "pending-request") return;
-    this.askedAt = now;
-    machine.handle({ in: "link-up" });
+  private askForSignOfLife(): boolean {
+    if (this.state !== "in-call" || this.channel.call.floorState !== "pending-request") return false;
+    this.party?.machine?.handle({ in: "link-up" });
+    return true;
   }
 
   private keyFault(contact: Contact): string | undefined {
@@ -260,8 +258,7 @@ export class PrivateCalls implements Signalling<Call> {
       const terms = this.termsOf(contact, sdp);
       this.prepare(contact, ["format" in terms ? terms.format : this.around.repertoire.own]);
     }
-    if (type === "PRIVATE CALL ACCEPT ACK" && contact === this.party && callId === this.callId)
-      this.askedAt = undefined;
+    if (type === "PRIVATE CALL ACCEPT ACK" && contact === this.party && callId === this.callId) this.signOfLife.stop();
     const typeBefore = this.urgency.callType;
     contact?.machine?.handle({ in: "datagram", datagram });
     if (type === "PRIVATE CALL REJECT" && this.state === "in-call" && this.urgency.callType !== typeBefore)
@@ -297,6 +294,7 @@ export class PrivateCalls implements Signalling<Call> {
         return channel.tell({ event: "call-started", kind: "private", userId });
       case "ended":
         this.cancelWarnings?.();
+        this.signOfLife.stop();
         [this.party, this.ringsThere, this.isPressed] = [undefined, false, false];
         // A press that was held in this call must not take the floor in the next.
         contact.machine?.handle({ in: "ptt-up" });

@@ -2,6 +2,7 @@
 
 import { describe, expect, it } from "vitest";
 import type { CallMessage } from "../../../src/core/calls/monp/codec.js";
+import { Random } from "../../../src/lab/sim/random.js";
 import { formatAddress } from "../../../src/net/address.js";
 import { user } from "../../keys/support.js";
 import { sine, soundSpans } from "../../support/audio.js";
@@ -64,7 +65,7 @@ describe("a broadcast on other ports that never ends", () => {
 
   it("lapses after four missed repeats", async () => {
     const { world, engine, ladder, forge } = await crew({}, { callControl: false });
-    for (const _ of [1, 2]) {
+    for (let repeat = 0; repeat < 2; repeat++) {
       forge(broadcast);
       world.run(11_900);
     }
@@ -247,6 +248,19 @@ describe("a private call", () => {
     fade(world, 1500, () => engine.talk(sine(500, 1000)));
     for (const radio of [engine, ladder, engine]) say(world, radio, 300);
     expect([engine.told("denied").length, heardMs(engine), heardMs(ladder)]).toEqual([1, [300], [300, 300]]);
+  });
+
+  it("gives the go-ahead to 19 presses in 20 or more, with 3 packets in 10 lost", async () => {
+    const { world, engine } = await connected();
+    const random = new Random(1);
+    world.delay = () => (random.chance(0.3) ? Infinity : 1);
+    for (let press = 0; press < 40; press++) {
+      engine.press();
+      world.run(130);
+      engine.release();
+      world.run(600);
+    }
+    expect(engine.told("go-ahead").length).toBeGreaterThanOrEqual(38);
   });
 
   it("becomes an emergency after a fade, and again after TFP8", async () => {
