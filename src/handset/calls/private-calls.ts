@@ -5,6 +5,7 @@ import type { CallMessage } from "../../core/calls/monp/codec.js";
 import type { CallControlEvent, CallControlState } from "../../core/calls/monp/events.js";
 import { InputError } from "../../core/errors.js";
 import { jsonLine } from "../../core/printable.js";
+import type { CallTypeName } from "../../core/radio-config.js";
 import type { RadioInput } from "../../core/radio-inputs.js";
 import { hint } from "../../core/schema.js";
 import type { Route, Traffic } from "../../net/link.js";
@@ -19,7 +20,9 @@ import type { CallsStatus } from "./events.js";
 import { LiveControl } from "./live-control.js";
 import type { Repertoire } from "./repertoire.js";
 import type { PrivateCallsSetup } from "./settings.js";
+import { SignOfLife } from "./sign-of-life.js";
 import { type Objection, type Terms, describeCall, readTerms, reasonAgainst, verdictOn } from "./terms.js";
+import { warnOfTimeLimit } from "./time-limit.js";
 import { inputForTraffic } from "./traffic.js";
 import { Urgency } from "./urgency.js";
 
@@ -41,6 +44,7 @@ export interface Contact {
   machine?: LiveControl;
 }
 
+const UPGRADE_INTERVAL_MS = 2000;
 const ENGAGED: CallControlState[] = ["calling", "ringing", "answering", "in-call"];
 
 export class PrivateCalls implements Signalling<Call> {
@@ -51,11 +55,15 @@ export class PrivateCalls implements Signalling<Call> {
   private party: Contact | undefined;
   /** Whose keys are being asked about, before there is a call. */
   private candidate: Contact | undefined;
+  private callId: number | undefined;
   private isCaller = false;
   private ringsThere = false;
   private isPressed = false;
-  /** An upgrade that the other radio refuses is not asked for again and again. */
-  private hasAskedForEmergency = false;
+  private readonly signOfLife: SignOfLife;
+  private hasMissedMayday = false;
+  /** When an upgrade may next be asked for. One that the other radio has rejected waits for a new press. */
+  private upgradesFrom = -Infinity;
+  private cancelWarnings: (() => void) | undefined;
 
   constructor(
     readonly channel: Channel,
@@ -64,6 +72,7 @@ export class PrivateCalls implements Signalling<Call> {
   ) {
     this.contacts = setup.contacts.map(({ userId, address }, place) => ({ userId, host: address.host, place }));
     this.urgency = new Urgency("private", this.userId, (event) => channel.tell(event));
+    this.signOfLife = new SignOfLife(channel.parts.clock, () => this.askForSignOfLife());
     this.port = new ControlPort(channel, setup.link, {
       isInUse: () => true,
       hear: (message, datagram) => this.hearMessage(message, datagram),
@@ -103,6 +112,12 @@ export class PrivateCalls implements Signalling<Call> {
     return (this.around.isAlerting() ? maxCallType : callType) === "emergency" ? "emergency" : "normal";
   }
 
+  /** Floor control takes a floor that nobody has granted, even if the other radio has lost the call. */
+  private get talksToNobody(): boolean {
+    const { call, parts } = this.channel;
+    return this.signOfLife.isAwaited && call.floorState === "has-permission" && !parts.setup.radio.standard;
+  }
+
   start(): void {}
 
   stop(): void {
@@ -112,17 +127,23 @@ export class PrivateCalls implements Signalling<Call> {
 
   refusal(): Refusal | undefined {
     if (this.state !== "in-call") return { cause: DenyCause.NoCall, phrase: "no private call is connected" };
+    if (this.talksToNobody) {
+      this.hasMissedMayday = this.wantedType === "emergency";
+      return { cause: DenyCause.NoAnswer, phrase: `the radio of ${this.party?.userId} does not answer` };
+    }
     const phrase = this.channel.direct?.farFault;
     return phrase === undefined ? undefined : { cause: DenyCause.CannotSend, phrase };
   }
 
   button(isDown: boolean): void {
+    if (isDown && !wantsFloor(this.channel.call.floorState)) this.signOfLife.expect();
     this.isPressed = isDown;
     this.party?.machine?.handle({ in: isDown ? "ptt-down" : "ptt-up" });
   }
 
   admits(traffic: Traffic, datagram: Uint8Array): boolean {
     const input = inputForTraffic(traffic, datagram);
+    if (input) this.signOfLife.stop();
     if (input) this.party?.machine?.handle(input);
     return this.state === "in-call";
   }
@@ -159,13 +180,29 @@ export class PrivateCalls implements Signalling<Call> {
     this.party?.machine?.handle({ in: "leave" });
   }
 
+  noteCallType(callType: CallTypeName): void {
+    this.urgency.noteChoice(callType);
+    this.upgradesFrom = -Infinity;
+  }
+
   settle(): void {
+    // The next press must go to the group.
+    if (this.hasMissedMayday) this.hangUp();
+    this.hasMissedMayday = false;
     const machine = this.party?.machine;
     if (this.isPressed && !wantsFloor(this.channel.call.state)) this.button(false);
-    const { wantedType } = this;
-    const mayRaise = !this.hasAskedForEmergency;
-    this.hasAskedForEmergency = wantedType === "emergency" && this.state === "in-call";
-    if (machine) this.urgency.align(machine, wantedType, mayRaise);
+    if (!machine) return;
+    const now = this.channel.parts.clock.now();
+    const wasNormal = this.urgency.callType === "normal";
+    this.urgency.align(machine, this.wantedType, now >= this.upgradesFrom);
+    if (wasNormal && this.urgency.callType !== "normal") this.upgradesFrom = now + UPGRADE_INTERVAL_MS;
+  }
+
+  /** A radio that believes the floor taken answers no Floor Request (TS 24.380 clause 7.2.3), so call control asks too. */
+  private askForSignOfLife(): boolean {
+    if (this.state !== "in-call" || this.channel.call.floorState !== "pending-request") return false;
+    this.party?.machine?.handle({ in: "link-up" });
+    return true;
   }
 
   private keyFault(contact: Contact): string | undefined {
@@ -205,22 +242,27 @@ export class PrivateCalls implements Signalling<Call> {
       },
     ));
     const sdp = describeCall(this.channel, parts.setup.links["off-network"]?.listen as Route, formats);
-    machine.handle({ in: "set", sdp, busy: this.party !== undefined, location: this.around.location() });
-    machine.handle({ in: "ptt-up" });
+    const busy = this.party !== undefined && this.party !== contact;
+    machine.handle({ in: "set", sdp, busy, location: this.around.location() });
     return machine;
   }
 
-  private hearMessage({ type, callerId, calleeId, sdp = "" }: CallMessage, datagram: Uint8Array): void {
+  private hearMessage({ type, callId, callerId, calleeId, sdp = "" }: CallMessage, datagram: Uint8Array): void {
     const otherId = calleeId === this.userId ? callerId : callerId === this.userId ? calleeId : undefined;
     const contact = this.contacts.find(({ userId }) => userId === otherId);
     const isRequest = type === "PRIVATE CALL SETUP REQUEST" && calleeId === this.userId;
     if (isRequest && !contact)
       this.channel.host.warn(`cannot take the call of ${callerId?.slice(0, 128)}, who is not among the "contacts"`);
-    if (isRequest && contact && contact !== this.party) {
+    const isNewCall = contact !== this.party || (this.state !== "calling" && callId !== this.callId);
+    if (isRequest && contact && isNewCall) {
       const terms = this.termsOf(contact, sdp);
       this.prepare(contact, ["format" in terms ? terms.format : this.around.repertoire.own]);
     }
+    if (type === "PRIVATE CALL ACCEPT ACK" && contact === this.party && callId === this.callId) this.signOfLife.stop();
+    const typeBefore = this.urgency.callType;
     contact?.machine?.handle({ in: "datagram", datagram });
+    if (type === "PRIVATE CALL REJECT" && this.state === "in-call" && this.urgency.callType !== typeBefore)
+      this.upgradesFrom = Infinity;
   }
 
   private act(contact: Contact, event: CallControlEvent): void {
@@ -238,6 +280,7 @@ export class PrivateCalls implements Signalling<Call> {
       case "media":
         return this.useMedia(this.termsOf(contact, event.sdp));
       case "incoming":
+        this.callId = event.message.callId;
         // In a call that runs, this is an upgrade.
         if (!channel.call.hasJoined) this.isCaller = false;
         return event.ringing ? channel.tell({ event: "ringing", userId }) : undefined;
@@ -246,9 +289,15 @@ export class PrivateCalls implements Signalling<Call> {
         this.ringsThere = true;
         return;
       case "started":
+        [this.callId, this.upgradesFrom] = [event.callId, -Infinity];
+        this.cancelWarnings = warnOfTimeLimit(channel, this.setup.timers?.TFP5);
         return channel.tell({ event: "call-started", kind: "private", userId });
       case "ended":
+        this.cancelWarnings?.();
+        this.signOfLife.stop();
         [this.party, this.ringsThere, this.isPressed] = [undefined, false, false];
+        // A press that was held in this call must not take the floor in the next.
+        contact.machine?.handle({ in: "ptt-up" });
         this.useMedia(undefined);
         return channel.tell({ event: "call-ended", kind: "private", cause: event.cause });
       case "refused":
