@@ -1,6 +1,7 @@
-import { existsSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
 import { writeFile } from "node:fs/promises";
-import { within } from "../core/errors.js";
+import { join } from "node:path";
+import { InputError, within } from "../core/errors.js";
 import { gather, systemFault } from "../input/files.js";
 import { parseJson } from "../input/json.js";
 import type { Kind } from "../input/kind.js";
@@ -64,13 +65,22 @@ async function readScenario({ chunks, name }: Source): Promise<Scenario> {
   return within(name, () => checkScenario(parseJson(text), ""));
 }
 
+const isFolder = (path: string): boolean => path !== "-" && existsSync(path) && statSync(path).isDirectory();
+
+async function openRecording(path: string): Promise<Source> {
+  if (!isFolder(path)) return withProgress(await openSource(path, KINDS));
+  throw new InputError(`${path} is a folder; name its traces, as ${join(path, "*.jsonl")}, or a capture in it`);
+}
+
 async function readSubject(
   [path = "", ...others]: string[],
   { seed, standard, ...options }: Choices,
 ): Promise<Subject> {
   const cores = { floor: await loadRadioCore(), calls: await loadCallsCore() };
-  const isName = /^\w[\w-]*$/.test(path) && !existsSync(path) && others.length === 0;
-  const first = isName ? undefined : withProgress(await openSource(path, KINDS));
+  // `mcptt sim merge --out merge` leaves a folder with the scenario's name.
+  const isFree = !existsSync(path) || (builtInScenarios.has(path) && isFolder(path));
+  const isName = /^\w[\w-]*$/.test(path) && isFree && others.length === 0;
+  const first = isName ? undefined : await openRecording(path);
   if (!first?.format && (options.keys || options.callPorts))
     throw new UsageError("--key-file and --call-port go with a CAPTURE");
   if (!first || (first.kind === "scenario" && others.length === 0)) {
@@ -83,7 +93,7 @@ async function readSubject(
   if (first.format && others.length === 0) return captureSubject(cores, { ...first, format: first.format }, options);
   async function* sources(opened: Source): AsyncGenerator<Source> {
     yield opened;
-    for (const other of others) yield withProgress(await openSource(other, KINDS));
+    for (const other of others) yield await openRecording(other);
   }
   return tracesSubject(cores, sources(first));
 }

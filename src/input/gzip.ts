@@ -7,12 +7,15 @@ const GZIP_STEP = 8 << 10;
 const MOST_GROWTH = 500;
 const ALWAYS_UNPACKED = 16 << 20;
 
+/** The file ends too soon. All before that has been unpacked. */
+export class GzipCut extends InputError {}
+
 /** Driven by hand, because a piped stream drops what it has unpacked when it finds the file cut off. */
 export async function* gunzip(chunks: AsyncIterable<Buffer>, name: string): AsyncGenerator<Buffer> {
   const unpacked: Buffer[] = [];
   const stream = createGunzip().on("data", (chunk: Buffer) => unpacked.push(chunk));
   let size = 0;
-  let failure: Error | undefined;
+  let failure: NodeJS.ErrnoException | undefined;
   let resume = (): void => {};
   stream.on("error", (error) => (failure = error)).on("close", () => resume());
   async function* step(action: () => void): AsyncGenerator<Buffer> {
@@ -22,7 +25,9 @@ export async function* gunzip(chunks: AsyncIterable<Buffer>, name: string): Asyn
       throw new InputError(`${name} unpacks to over the limit of ${MOST_GROWTH} times its size; unpack it first`);
     }
     yield* unpacked.splice(0);
-    if (failure) throw new InputError(`${name} is cut off or damaged (gzip: ${failure.message})`);
+    if (!failure) return;
+    const Fault = failure.code === "Z_BUF_ERROR" ? GzipCut : InputError;
+    throw new Fault(`${name} is cut off or damaged (gzip: ${failure.message})`);
   }
   try {
     for await (const chunk of chunks) {

@@ -45,8 +45,9 @@ export function guardOutput(path: string, writes: Kind, inputs: readonly string[
     throw new InputError(`the output would overwrite the input ${path}; choose a new name`);
   }
   const kind = storedKind(path);
-  if (kind === writes || !isDefinite(kind)) return;
-  const what = kind === "binary" ? "a file of another kind" : nameOfKind(kind);
+  // A page always shows what it is. A recording may not, and is set aside rather than replaced.
+  if (kind === writes || (!isDefinite(kind) && writes !== "page")) return;
+  const what = kind === "binary" || !isDefinite(kind) ? "a file of another kind" : nameOfKind(kind);
   throw new InputError(`the output would overwrite ${path}, which is ${what}; choose a new name, or remove it`);
 }
 

@@ -138,8 +138,9 @@ describe("an output", () => {
     expect(() => guardOutput(notes, "page", [notes])).toThrow("would overwrite the input");
     expect(() => guardOutput(saved(TRACE), "page")).toThrow("which is a trace");
     expect(() => guardOutput(saved(gzipSync(pcap([]))), "page")).toThrow("which is a capture");
-    for (const path of [notes, saved("<!doctype html>"), saved(""), "/dev/null", `${notes}/x`])
-      guardOutput(path, "page");
+    for (const text of ["notes", TRACE.slice(5), '{"event":"listening"}\n'])
+      expect(() => guardOutput(saved(text), "page")).toThrow("would overwrite");
+    for (const path of [saved("<!doctype html>"), saved(""), "/dev/null", `${notes}/x`]) guardOutput(path, "page");
   });
 
   it("keeps every earlier recording", () => {

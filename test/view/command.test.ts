@@ -62,7 +62,7 @@ it("refuses to overwrite its input, to mix a capture with others, and to draw no
   expect(refusal([path, "--out", path])).toMatch(/^1 .*would overwrite the input/);
   expect(readFileSync(path)).toEqual(capture);
   expect(refusal([path, path])).toMatch(/^1 .*is a capture, which is viewed by itself/);
-  expect(refusal(["-"], capture.subarray(0, 24))).toMatch(/^1 .*has no sound floor messages/);
+  expect(refusal(["-"], capture.subarray(0, 24))).toMatch(/^1 .*has no readable floor messages/);
   expect(refusal(["-"], Buffer.from("v=0\r\no=- 1 1 IN IP4 127.0.0.1"))).toMatch(/^1 .*is an SDP description/);
   expect(refusal([path, "--seed", "1"])).toMatch(/^2 .*go with a SCENARIO/);
 });

@@ -1,5 +1,6 @@
 import { InputError, within } from "../../core/errors.js";
 import { decimal, object, oneOf, record, withDefault } from "../../core/schema.js";
+import { GzipCut } from "../../input/gzip.js";
 import { readJsonLines } from "../../input/json.js";
 import type { TraceInput, TraceOutput } from "./lines.js";
 
@@ -34,9 +35,14 @@ export async function openTrace(
     return checkHead(head, "");
   });
   async function* lines(): TraceFile["lines"] {
-    for await (const { place, value, isCut } of source) {
-      if (isCut && warn) warn(`${place}: the file is cut off here; all before it was read`);
-      else yield { place, ...within(place, () => classify(value())) };
+    try {
+      for await (const { place, value, isCut } of source) {
+        if (isCut && warn) warn(`${place}: the file is cut off here; all before it was read`);
+        else yield { place, ...within(place, () => classify(value())) };
+      }
+    } catch (error) {
+      if (!warn || !(error instanceof GzipCut)) throw error;
+      warn(`${name} is cut off; all before the cut was read`);
     }
   }
   return { config, lines: lines() };

@@ -176,7 +176,7 @@ export async function recordCapture(
   }
   const omissions = [...reader.omissions(), ...finder.omissions(name)];
   if (captured.length + signals.length === 0)
-    throw failure ?? new InputError([`${name} has no sound floor messages`, ...omissions].join("; "));
+    throw failure ?? new InputError([`${name} has no readable floor messages`, ...omissions].join("; "));
   captured.sort((a, b) => a.time - b.time);
   route(recording, captured);
   const toGroups = captured.filter(({ to }) => isGroup(to));
