@@ -89,11 +89,13 @@ class Table<T> {
 
 function listMessages(recording: Recording, indexOf: (party: Party) => number): Traffic {
   const [contents, routes] = [new Table<Content>(), new Table<Target[]>()];
-  const all = [...recording.sent, ...recording.signals].sort((a, b) => a.time - b.time);
-  const messages = all.map((sent): Message => {
+  const all = partsOf(recording)
+    .flatMap((part) => [...part.sent, ...part.signals].map((sent) => ({ part, sent })))
+    .sort((a, b) => a.sent.time - b.sent.time);
+  const messages = all.map(({ part, sent }): Message => {
     const isCalled = ({ userId }: Party): boolean =>
       "call" in sent && !!userId && userId === endsOf(sent.call).addressee;
-    const addressees = new Set("call" in sent ? [...sent.to.keys()].filter(isCalled) : recording.addressees(sent));
+    const addressees = new Set("call" in sent ? [...sent.to.keys()].filter(isCalled) : part.addressees(sent));
     const content = "call" in sent ? signalContent(sent.call) : contentOf(sent);
     const route = routes.indexOf([...sent.to].map(([party, fate]) => [indexOf(party), fate, addressees.has(party)]));
     const message = [sent.time, indexOf(sent.from), contents.indexOf(content), route] as const;
@@ -102,16 +104,27 @@ function listMessages(recording: Recording, indexOf: (party: Party) => number): 
   return { contents: contents.values, routes: routes.values, messages };
 }
 
-const inLaneOrder = ({ parties }: Recording): Party[] =>
-  parties.toSorted((a, b) => Number(b.isServer) - Number(a.isServer));
+const partsOf = (recording: Recording): Recording[] => (recording.parts.length > 0 ? recording.parts : [recording]);
+
+const inLaneOrder = (recording: Recording): Party[] =>
+  partsOf(recording).flatMap(({ parties }) => parties.toSorted((a, b) => Number(b.isServer) - Number(a.isServer)));
 
 export function assemble(recording: Recording, { title, origin, slowAccessMs = ACCESS_TARGET_MS }: Presentation): Call {
   for (const party of recording.parties) party.speech = joined(party.speech);
   const span = extent(recording);
-  const inferred = inferStates(recording, ...span);
+  const laneByParty = new Map<Party, Lane>();
+  for (const part of partsOf(recording)) {
+    const [start, end] = extent(part);
+    const inferred = inferStates(part, start, end);
+    for (const party of part.parties) laneByParty.set(party, laneOf(party, inferred.has(party), end));
+  }
   const parties = inLaneOrder(recording);
   const indexOf = (party: Party): number => parties.indexOf(party);
-  const lanes = parties.map((party) => laneOf(party, inferred.has(party), span[1]));
+  const lanes = parties.map((party) => {
+    const lane = laneByParty.get(party) as Lane;
+    const hasNamesake = parties.some((other) => other.source !== party.source && nameOf(other) === lane.name);
+    return hasNamesake ? { ...lane, name: `${lane.name} (${party.source})` } : lane;
+  });
   const traffic = listMessages(recording, indexOf);
   const findings = [
     ...doubleTalk(lanes, (one, other) => parties[one]?.call === parties[other]?.call),

@@ -2,6 +2,7 @@
 
 import type { CallSaid } from "./call-log.js";
 import { type Said, isNumbered } from "./recording.js";
+import { type MayMeet, isDouble, meetingsOf, sharesTurn } from "./same-call.js";
 import { endsOf } from "./signals.js";
 import { append, indexAt, shifted } from "./spans.js";
 import type { TraceLog } from "./trace-log.js";
@@ -12,6 +13,8 @@ const MOST_PROPOSALS = 2000;
 /** Below the 40 ms between repeats of a request, so that a repeat is not taken for the first. */
 const AGREEMENT_MS = 15;
 const LONGEST_USUAL_DELAY_MS = 500;
+/** The share of receipts that may fit no sending, as the much delayed do not. */
+const MOST_UNSENT = 0.1;
 
 type Told = Said | CallSaid;
 
@@ -64,6 +67,8 @@ const isUsual = (delay: number): boolean => delay >= 0 && delay <= LONGEST_USUAL
 function correctionByReceipts(log: TraceLog, settled: TraceLog[]): number | undefined {
   const numbered = ({ received }: TraceLog): Said[] => received.filter(({ flat }) => isNumbered(flat));
   const lag = usualDelay(byKey(settled.flatMap(numbered)), numbered(log));
+  // Every call counts through the same numbers, so they alone prove nothing.
+  if (lag === undefined || !settled.some((other) => sharesTurn(log, other, -lag))) return undefined;
   return lag && -lag;
 }
 
@@ -93,28 +98,54 @@ function shift(log: TraceLog, by: number): void {
   if (party.traced) party.traced = [party.traced[0] + by, party.traced[1] + by];
 }
 
-/** Puts all traces on the clock of the first, and returns notes on what it did. */
-export function alignClocks(logs: TraceLog[]): string[] {
-  const [settled, waiting] = [logs.slice(0, 1), new Set(logs.slice(1))];
+/** What the receiver has from the sender, while both kept traces, was sent at about that time. */
+function agrees(sender: TraceLog, receiver: TraceLog, senderShift: number): boolean {
+  const [from, to] = sender.party.traced ?? [0, 0];
+  const sends = byKey(sender.sent);
+  const receipts = receiver.received
+    .filter(({ time, flat }) => sender.ssrcs.has(flat.ssrc) && time - senderShift >= from && time - senderShift <= to)
+    .filter((said) => sends.has(keyOf(said)))
+    .slice(0, VOTING_RECEIPTS);
+  const unsent = receipts.filter((said) => {
+    const [copies, time] = [sends.get(keyOf(said)) ?? [], said.time - senderShift];
+    return indexAt(copies, time - 2 * LONGEST_USUAL_DELAY_MS) === indexAt(copies, time + LONGEST_USUAL_DELAY_MS);
+  });
+  return unsent.length <= MOST_UNSENT * receipts.length;
+}
+
+/** What to add to the times of `log`, if it is of the same call as the `settled`. */
+function placeAmong(log: TraceLog, settled: TraceLog[], mayMeet: MayMeet): number | undefined {
+  const others = settled.filter((other) => mayMeet(log, other));
+  const by = correction(log, others);
+  if (by === undefined || settled.some((other) => isDouble(log, other, by))) return undefined;
+  return others.every((other) => agrees(log, other, by) && agrees(other, log, -by)) ? by : undefined;
+}
+
+/** Sorts the traces into calls, and puts those of each call on the clock of its first. The notes tell what was done. */
+export function alignClocks(logs: TraceLog[]): { calls: TraceLog[][]; notes: string[] } {
+  const [waiting, mayMeet] = [new Set(logs), meetingsOf(logs)];
+  const calls: TraceLog[][] = [];
   const notes: string[] = [];
-  // A trace may share messages only with one that comes later in the list.
-  for (let before = Infinity; waiting.size < before;) {
-    before = waiting.size;
-    for (const log of waiting) {
-      const by = correction(log, settled);
-      if (by === undefined) continue;
-      shift(log, by);
-      if (by !== 0) notes.push(`The clock of ${log.name} was moved by ${by.toFixed(1)} ms to fit the messages.`);
-      settled.push(log);
-      waiting.delete(log);
+  for (const first of waiting) {
+    waiting.delete(first);
+    if (calls.length > 0)
+      notes.push(
+        `${first.name} cannot be placed: nothing shows that it is of the same call as ${logs[0]?.name}. It is drawn as another call, on its own clock.`,
+      );
+    const settled = [first];
+    // A trace may share messages only with one that comes later in the list.
+    for (let before = Infinity; waiting.size < before;) {
+      before = waiting.size;
+      for (const log of waiting) {
+        const by = placeAmong(log, settled, mayMeet);
+        if (by === undefined) continue;
+        shift(log, by);
+        if (by !== 0) notes.push(`The clock of ${log.name} was moved by ${by.toFixed(1)} ms to fit the messages.`);
+        settled.push(log);
+        waiting.delete(log);
+      }
     }
+    calls.push(logs.filter((log) => settled.includes(log)));
   }
-  // Times on different clocks show no double talk.
-  for (const log of waiting) log.party.call = log;
-  return [
-    ...notes,
-    ...[...waiting].map(
-      ({ name }) => `${name} shares too few messages with ${logs[0]?.name}, so its clock may differ.`,
-    ),
-  ];
+  return { calls, notes };
 }

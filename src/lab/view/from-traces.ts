@@ -154,3 +154,18 @@ export function recordTraces(logs: TraceLog[]): Recording {
   addSignals(recording, logs, unconfirmed);
   return recording;
 }
+
+/** Each call is read by itself, so that nothing in one is taken for a part of another. */
+export function recordCalls(calls: TraceLog[][]): Recording {
+  const whole = new Recording();
+  for (const logs of calls) {
+    const part = recordTraces(logs);
+    for (const party of part.parties) whole.add(Object.assign(party, { call: part, source: logs[0]?.name }));
+    whole.parts.push(part);
+    whole.sent = whole.sent.concat(part.sent);
+    for (const signal of part.signals) whole.signals.push(signal);
+    for (const datagram of part.malformed) whole.malformed.push(datagram);
+  }
+  whole.sent.sort((a, b) => a.time - b.time);
+  return whole;
+}

@@ -1,6 +1,7 @@
 // Gives states to the parties that kept no trace.
 
 import { Indicator } from "../../../assembly/abi.js";
+import { blank, blindSpans } from "./blind.js";
 import type { Span } from "./call.js";
 import { type Party, type Recording, UNKNOWN } from "./recording.js";
 import { append, joined } from "./spans.js";
@@ -64,7 +65,8 @@ function inferRadio(radio: Party, own: Stint[], taken: Span[], resting: [string,
 export function inferStates(recording: Recording, start: number, end: number): Set<Party> {
   const inferred = new Set(recording.parties.filter((party) => party.changes.length === 0));
   if (inferred.size === 0) return inferred;
-  const stints = stintsOf(recording, end);
+  const blind = blindSpans(recording, end);
+  const stints = stintsOf(recording, end, blind);
   const [byParty, held] = [new Map<Party, Stint[]>(), new Map<unknown, Span[]>()];
   for (const stint of stints) {
     append(byParty, stint.party, stint);
@@ -80,6 +82,7 @@ export function inferStates(recording: Recording, start: number, end: number): S
     // Of a radio that is only heard, or told of, nothing is known between its turns.
     else if (!direct.has(party)) inferRadio(party, own, [], [UNKNOWN, UNKNOWN], start);
     else inferRadio(party, own, joined(held.get(party.call) ?? [], 0), ["has-no-permission", "silence"], start);
+    if (blind.length > 0) blank(party, blind);
   }
   return inferred;
 }

@@ -28,6 +28,8 @@ export class Party {
   address?: string;
   /** Its name, if it stands for several radios. */
   label?: string;
+  /** The first trace of its call, which tells it from a namesake in another. */
+  source?: string;
   isServer = false;
   /** From when to when its own trace runs. */
   traced?: Span;
@@ -79,6 +81,8 @@ export class Recording {
   readonly signals: Signal[] = [];
   readonly malformed: { time: number; text: string; party?: Party }[] = [];
   readonly notes: string[] = [];
+  /** The calls that it was put together from, if each has a clock of its own. */
+  readonly parts: Recording[] = [];
 
   add(party: Party = new Party()): Party {
     if (this.parties.push(party) <= MOST_PARTIES) return party;

@@ -15,7 +15,7 @@ import { createTracePlayer } from "../trace/player.js";
 import { inputLine, outputLines } from "../trace/radio.js";
 import { alignClocks } from "./clocks.js";
 import { type CaptureOptions, recordCapture } from "./from-capture.js";
-import { recordTraces } from "./from-traces.js";
+import { recordCalls, recordTraces } from "./from-traces.js";
 import type { Recording } from "./recording.js";
 import { TraceLog } from "./trace-log.js";
 
@@ -80,8 +80,8 @@ export async function tracesSubject(cores: Decoders, sources: AsyncIterable<Sour
     if (source.kind === "scenario") throw new InputError(`${source.name} is a scenario, which is viewed by itself`);
     logs.push(await readTrace(cores, source, (sentence) => cuts.push(sentence)));
   }
-  const notes = alignClocks(logs);
-  const recording = recordTraces(logs);
+  const { calls, notes } = alignClocks(logs);
+  const recording = recordCalls(calls);
   recording.notes.push(...cuts, ...notes);
   const titled = logs.slice(0, MOST_TITLED).map(({ name }) => name);
   const title = titled.join(", ") + (logs.length > MOST_TITLED ? ` and ${logs.length - MOST_TITLED} more` : "");

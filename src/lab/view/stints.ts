@@ -80,6 +80,7 @@ class Reading {
       const isRecent = stint.state === "has-permission" && time - stint.to <= PROMPT_MS;
       if (stint.state === "queued" || isUnheard || isRecent) stint.to = time;
     }
+    this.open.clear();
   }
 
   private fromServer({ time, to, flat, talker }: Sent): void {
@@ -245,14 +246,15 @@ function pieces([from, to]: Span): Span[] {
   ]);
 }
 
-/** One party's stints do not overlap. */
-export function stintsOf(recording: Recording, end: number): Stint[] {
+/** One party's stints do not overlap, and none outlasts the start of a `blind` span. */
+export function stintsOf(recording: Recording, end: number, blind: Span[]): Stint[] {
   const reading = new Reading(recording);
   const steps = [
     ...recording.sent.map((sent) => ({ time: sent.time, take: () => reading.message(sent) })),
     ...recording.parties.flatMap((party) =>
       party.speech.flatMap(pieces).map(([time, to]) => ({ time, take: () => reading.speech(party, time, to) })),
     ),
+    ...blind.map(([time]) => ({ time, take: () => reading.finish(time) })),
   ];
   for (const { take } of steps.sort((a, b) => a.time - b.time)) take();
   reading.finish(end);
