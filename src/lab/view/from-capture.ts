@@ -8,19 +8,14 @@ import type { Source } from "../capture/source.js";
 import { flatten } from "../trace/flat.js";
 import { hostOf, isGroup } from "./addresses.js";
 import { type CapturedSignal, addCapturedSignals } from "./capture-signals.js";
-import { type Party, Recording, type Said, type Sent, checkCount, isFromServer } from "./recording.js";
+import { type Party, Recording, type Sent, checkCount } from "./recording.js";
 import { type RtpStream, RtpStreams } from "./rtp-streams.js";
+import { type Captured, findSenders, speakerAt } from "./senders.js";
 import { Talkers } from "./talkers.js";
 
 /** How close the copies of a message are: those for several peers, and one that several interfaces saw. */
 const COPY_MS = 10;
 const SAME_PACKET_MS = 1;
-
-interface Captured extends Said {
-  packet: number;
-  from: Endpoint;
-  to: Endpoint;
-}
 
 export interface CaptureOptions extends Search {
   /** False if the speech will not be played. */
@@ -39,20 +34,6 @@ class Sets {
   join(one: unknown, other: unknown): void {
     if (this.rootOf(one) !== this.rootOf(other)) this.parents.set(this.rootOf(other), this.rootOf(one));
   }
-}
-
-/** Who sent each message. A server may use a port and an SSRC for each radio, or several addresses. */
-function findSenders(recording: Recording, captured: Captured[]): Party[] {
-  const unicast = captured.filter(({ to }) => !isGroup(to));
-  const serverEnds = new Set(unicast.filter(({ flat }) => isFromServer(flat)).map(({ from }) => endpointName(from)));
-  const servers = new Map<string | number, Party>();
-  return captured.map(({ from, flat }) => {
-    if (!serverEnds.has(endpointName(from)))
-      return Object.assign(recording.party(flat.ssrc), { address: endpointName(from) });
-    const server = servers.get(from.address) ?? servers.get(flat.ssrc) ?? recording.add();
-    servers.set(from.address, server).set(flat.ssrc, server);
-    return Object.assign(server, { isServer: true, ssrc: server.ssrc ?? flat.ssrc, address: from.address });
-  });
 }
 
 function route(recording: Recording, captured: Captured[]): void {
@@ -125,7 +106,21 @@ function assignSpeech(
     calls.join(listener, talker);
     return talker;
   }
+  /** Where several radios have the SSRC, only the address tells whose speech it is. */
+  function shareOut(ssrc: number, { sources }: RtpStream): boolean {
+    const radios = recording.parties.filter((party) => party.ssrc === ssrc && party.address && !party.isServer);
+    if (radios.length < 2) return false;
+    let isShared = false;
+    for (const { from, speech, packets } of sources.values()) {
+      const radio = speakerAt(recording, radios, from);
+      if (!radio) continue;
+      Object.assign(radio, { speech: radio.speech.concat(speech), packets: radio.packets.concat(packets) });
+      isShared = true;
+    }
+    return isShared;
+  }
   for (const [ssrc, stream] of streams.bySsrc) {
+    if (shareOut(ssrc, stream)) continue;
     const owner = talkers.ownerAt(ssrc, 0) ?? unclaimed(ssrc, stream);
     if (!owner || owner.isServer) continue;
     const at = (time: number): Party => talkers.ownerAt(ssrc, time) ?? owner;
