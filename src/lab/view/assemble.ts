@@ -5,7 +5,7 @@ import { describeFields, describeSsrc } from "../capture/describe.js";
 import { counted } from "../capture/reader.js";
 import { ACCESS_TARGET_MS, accessOf } from "./access.js";
 import type { Call, Content, Finding, Lane, Message, Row, Span, StateSpan, Target, Traffic } from "./call.js";
-import { doubleTalk, losses, slowAccess } from "./findings.js";
+import { type Turn, doubleTalk, losses, slowAccess } from "./findings.js";
 import { inferStates } from "./infer.js";
 import { type Party, type Recording, type Sent, UNKNOWN } from "./recording.js";
 import { type Role, roleOf } from "./roles.js";
@@ -109,6 +109,13 @@ const partsOf = (recording: Recording): Recording[] => (recording.parts.length >
 const inLaneOrder = (recording: Recording): Party[] =>
   partsOf(recording).flatMap(({ parties }) => parties.toSorted((a, b) => Number(b.isServer) - Number(a.isServer)));
 
+/** A private call has a floor of its own. */
+function inSameCall(parties: Party[], one: Turn, other: Turn): boolean {
+  const [first, second] = [parties[one.lane], parties[other.lane]];
+  const [firstPeer, secondPeer] = [first?.peerAt(one.span[0]), second?.peerAt(other.span[0])];
+  return firstPeer || secondPeer ? firstPeer === second && secondPeer === first : first?.call === second?.call;
+}
+
 export function assemble(recording: Recording, { title, origin, slowAccessMs = ACCESS_TARGET_MS }: Presentation): Call {
   for (const party of recording.parties) party.speech = joined(party.speech);
   const span = extent(recording);
@@ -127,7 +134,7 @@ export function assemble(recording: Recording, { title, origin, slowAccessMs = A
   });
   const traffic = listMessages(recording, indexOf);
   const findings = [
-    ...doubleTalk(lanes, (one, other) => parties[one]?.call === parties[other]?.call),
+    ...doubleTalk(lanes, (one, other) => inSameCall(parties, one, other)),
     ...slowAccess(lanes, slowAccessMs),
     ...losses(lanes, traffic),
     ...recording.malformed.map(({ time, text, party }): Finding => ({

@@ -8,6 +8,11 @@ const PAUSE_MS = 1000;
 /** A radio without a trace is seen late, by a delay that is not known. */
 const UNSEEN_DELAY_MS = 100;
 
+export interface Turn {
+  lane: number;
+  span: Span;
+}
+
 const OUTCOMES: Record<string, string> = {
   "has-permission": "for the floor",
   queued: "for a place in the queue",
@@ -25,17 +30,18 @@ function talking({ inferred, speech, states }: Lane, knowsSpeech: boolean): Span
 }
 
 /** Two radios of one call talk at once, for longer than the one frame that a change of talker may overlap. */
-export function doubleTalk(lanes: Lane[], inSameCall: (one: number, other: number) => boolean): Finding[] {
+export function doubleTalk(lanes: Lane[], inSameCall: (one: Turn, other: Turn) => boolean): Finding[] {
   const knowsSpeech = lanes.some(({ speech }) => speech.length > 0);
   const turns = lanes.flatMap((lane, index) => talking(lane, knowsSpeech).map((span) => ({ lane: index, span })));
   const overlaps = new Map<number, Span[]>();
   let open: typeof turns = [];
   for (const turn of turns.sort((a, b) => a.span[0] - b.span[0])) {
     open = open.filter(({ span }) => span[1] > turn.span[0]);
-    for (const { lane, span } of open) {
+    for (const earlier of open) {
+      const { lane, span } = earlier;
       const overlap: Span = [turn.span[0], Math.min(span[1], turn.span[1])];
       const slack = lanes[lane]?.inferred || lanes[turn.lane]?.inferred ? UNSEEN_DELAY_MS : FRAME_MS;
-      if (overlap[1] - overlap[0] <= slack || !inSameCall(lane, turn.lane)) continue;
+      if (overlap[1] - overlap[0] <= slack || !inSameCall(earlier, turn)) continue;
       const pair = Math.min(lane, turn.lane) * lanes.length + Math.max(lane, turn.lane);
       if (!overlaps.get(pair)?.push(overlap)) overlaps.set(pair, [overlap]);
     }

@@ -8,6 +8,7 @@ import type { Source } from "../capture/source.js";
 import { flatten } from "../trace/flat.js";
 import { hostOf, isGroup } from "./addresses.js";
 import { type CapturedSignal, addCapturedSignals } from "./capture-signals.js";
+import { nameListeners } from "./listeners.js";
 import { type Party, Recording, type Sent, checkCount } from "./recording.js";
 import { type RtpStream, RtpStreams } from "./rtp-streams.js";
 import { type Captured, findSenders, speakerAt } from "./senders.js";
@@ -74,7 +75,8 @@ function findCalls(recording: Recording, calls: Sets): void {
     const member = from.isServer ? talker : from;
     for (const party of to.keys()) if (member && !party.isServer) calls.join(member, party);
   }
-  for (const party of recording.parties) party.call = calls.rootOf(party);
+  const roots = recording.parties.map((party) => calls.rootOf(party));
+  recording.parties.forEach((party, index) => (party.call = roots.indexOf(roots[index])));
 }
 
 /** The radio that sends from there, or the only party on that host. */
@@ -182,12 +184,13 @@ export async function recordCapture(
   );
   const calls = new Sets();
   assignSpeech(recording, new Talkers(recording), streams, groups, calls);
-  findCalls(recording, calls);
   recording.learnNames();
   addCapturedSignals(
     recording,
     signals.sort((a, b) => a.time - b.time),
   );
+  if (signals.length > 0) nameListeners(recording, captured, signals);
+  findCalls(recording, calls);
   if (streams.fullAt !== undefined)
     recording.notes.push(
       `There is too much RTP to keep, so speech after ${Math.floor(streams.fullAt / 1000)} s cannot be played.`,

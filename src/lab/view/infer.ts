@@ -67,12 +67,14 @@ export function inferStates(recording: Recording, start: number, end: number): S
   if (inferred.size === 0) return inferred;
   const blind = blindSpans(recording, end);
   const stints = stintsOf(recording, end, blind);
-  const [byParty, held] = [new Map<Party, Stint[]>(), new Map<unknown, Span[]>()];
+  const [byParty, held] = [new Map<Party, Stint[]>(), new Map<unknown, Stint[]>()];
   for (const stint of stints) {
     append(byParty, stint.party, stint);
     if (stint.state === "has-permission" || stint.state === "pending-granted")
-      append(held, stint.party.call, spanOf(stint));
+      append(held, stint.party.peerAt(stint.from) ?? stint.party.call, stint);
   }
+  const heardBy = (party: Party): Span[] =>
+    joined([party.call, party].flatMap((key) => held.get(key) ?? []).map(spanOf), 0);
   const served = new Set(recording.sent.flatMap(({ from, to }) => (from.isServer ? [...to.keys()] : [])));
   const direct = new Set(recording.sent.flatMap(({ from, to }) => (from.isServer ? [] : [from, ...to.keys()])));
   for (const party of inferred) {
@@ -81,7 +83,7 @@ export function inferStates(recording: Recording, start: number, end: number): S
     else if (served.has(party)) inferRadio(party, own, [], ["has-no-permission", "has-no-permission"], start);
     // Of a radio that is only heard, or told of, nothing is known between its turns.
     else if (!direct.has(party)) inferRadio(party, own, [], [UNKNOWN, UNKNOWN], start);
-    else inferRadio(party, own, joined(held.get(party.call) ?? [], 0), ["has-no-permission", "silence"], start);
+    else inferRadio(party, own, heardBy(party), ["has-no-permission", "silence"], start);
     if (blind.length > 0) blank(party, blind);
   }
   return inferred;

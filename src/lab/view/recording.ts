@@ -5,6 +5,7 @@ import type { FloorMessage } from "../../core/codec.js";
 import { InputError } from "../../core/errors.js";
 import type { FlatMessage } from "../trace/flat.js";
 import type { Fate, Mark, Span } from "./call.js";
+import { FRAME_MS, indexAt } from "./spans.js";
 
 const MOST_PARTIES = 400;
 const MOST_MESSAGES = 500_000;
@@ -40,6 +41,13 @@ export class Party {
   marks: Mark[] = [];
   /** A capture may hold several calls. Parties that share this are in the same one. */
   call?: unknown;
+  /** From when its floor messages go to the `peer` of a private call, or to its group again. */
+  peers: { time: number; peer?: Party }[] = [];
+
+  /** Who alone hears a turn that it starts at `time`. */
+  peerAt(time: number): Party | undefined {
+    return this.peers[indexAt(this.peers, time + FRAME_MS) - 1]?.peer;
+  }
 
   enter(time: number, state: string): void {
     if (this.changes.at(-1)?.state !== state) this.changes.push({ time, state });
