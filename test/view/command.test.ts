@@ -1,4 +1,6 @@
-import { readFileSync, writeFileSync } from "node:fs";
+import { execFileSync } from "node:child_process";
+import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { fileURLToPath } from "node:url";
 import { gzipSync } from "node:zlib";
 import { expect, it } from "vitest";
 import { mcptt, scratchFolder } from "../support/cli.js";
@@ -65,4 +67,19 @@ it("refuses to overwrite its input, to mix a capture with others, and to draw no
   expect(refusal(["-"], capture.subarray(0, 24))).toMatch(/^1 .*has no readable floor messages/);
   expect(refusal(["-"], Buffer.from("v=0\r\no=- 1 1 IN IP4 127.0.0.1"))).toMatch(/^1 .*is an SDP description/);
   expect(refusal([path, "--seed", "1"])).toMatch(/^2 .*go with a SCENARIO/);
+});
+
+it("draws a gzipped trace up to its cut", () => {
+  const { status, stdout, stderr } = mcptt(["view", "-"], gzipSync(jsonLines(traces[1])).subarray(0, -12));
+  expect([status, stderr]).toEqual([0, expect.stringContaining("is cut off; all before the cut was read")]);
+  expect(callIn(stdout).lanes[1].states.map(([, , state]) => state)).toContain("has-permission");
+});
+
+it("runs a built-in scenario that a folder is named after, and tells what to name in any other folder", () => {
+  const folder = scratchFolder();
+  mkdirSync(`${folder}/merge`);
+  expect(mcptt(["view", `${folder}/merge`]).stderr).toContain(`name its traces, as ${folder}/merge/*.jsonl`);
+  const cli = fileURLToPath(new URL("../../build/cli.js", import.meta.url));
+  const page = execFileSync(process.execPath, [cli, "view", "merge"], { cwd: folder, encoding: "utf8" });
+  expect(callIn(page).summary).toMatch(/^Simulation/);
 });

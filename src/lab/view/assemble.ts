@@ -144,7 +144,9 @@ export function assemble(recording: Recording, { title, origin, slowAccessMs = A
       text,
     })),
   ];
-  const radios = parties.filter((party) => !party.isServer && !party.label).length;
+  // A radio has a lane in each call that it was traced in.
+  const identity = (party: Party): unknown => (party.source && party.userId ? `${party.userId} ${party.ssrc}` : party);
+  const radios = new Set(parties.filter((party) => !party.isServer && !party.label).map(identity)).size;
   return {
     title,
     summary: [origin, counted(radios, "radio"), counted(traffic.messages.length, "message")].join(" · "),
