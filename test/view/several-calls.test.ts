@@ -25,16 +25,27 @@ function served(names: string[], from: number, to: number, ssrc = 99) {
     ...[1, 2].map((member) => [to, member, idle(3)]),
   ];
   const end = { t: 5000, in: "end" };
+  const inOrder = (lines) => lines.sort((x, y) => x.t - y.t);
+  const asks = [
+    { t: from, in: "ptt-down", type: "Floor Request" },
+    { t: to, in: "ptt-up", type: "Floor Release" },
+  ];
   const radio = (config) => [
     { config },
     { t: 0, in: "call-start", onNetwork: true },
-    ...told.filter(([, member]) => member === config.ssrc).map(([t, , message]) => ({ t, in: "message", message })),
+    ...inOrder([
+      ...(config === talker ? asks.map((ask) => ({ t: ask.t, in: ask.in })) : []),
+      ...told.filter(([, member]) => member === config.ssrc).map(([t, , message]) => ({ t, in: "message", message })),
+    ]),
     end,
   ];
   const server = [
     { config: { role: "server", ssrc } },
     ...[talker, listener].map((member) => ({ t: 0, in: "join", ...member })),
-    ...told.map(([t, to, message]) => ({ t, out: "message", to, message })),
+    ...inOrder([
+      ...asks.map(({ t, type }) => ({ t, in: "message", from: 1, message: { type, ssrc: 1 } })),
+      ...told.map(([t, to, message]) => ({ t, out: "message", to, message })),
+    ]),
     end,
   ];
   return [server, radio(talker), radio(listener)];

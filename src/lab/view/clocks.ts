@@ -2,7 +2,7 @@
 
 import type { CallSaid } from "./call-log.js";
 import { type Said, isNumbered } from "./recording.js";
-import { type MayMeet, isDouble, meetingsOf, sharesTurn } from "./same-call.js";
+import { MOST_MISFITS, type MayMeet, isDouble, meetingsOf, numbersAgree, sharesTurn } from "./same-call.js";
 import { endsOf } from "./signals.js";
 import { append, indexAt, shifted } from "./spans.js";
 import type { TraceLog } from "./trace-log.js";
@@ -13,8 +13,6 @@ const MOST_PROPOSALS = 2000;
 /** Below the 40 ms between repeats of a request, so that a repeat is not taken for the first. */
 const AGREEMENT_MS = 15;
 const LONGEST_USUAL_DELAY_MS = 500;
-/** The share of receipts that may fit no sending, as the much delayed do not. */
-const MOST_UNSENT = 0.1;
 
 type Told = Said | CallSaid;
 
@@ -69,7 +67,7 @@ function correctionByReceipts(log: TraceLog, settled: TraceLog[]): number | unde
   const lag = usualDelay(byKey(settled.flatMap(numbered)), numbered(log));
   // Every call counts through the same numbers, so they alone prove nothing.
   if (lag === undefined || !settled.some((other) => sharesTurn(log, other, -lag))) return undefined;
-  return lag && -lag;
+  return settled.every((other) => numbersAgree(log, other, -lag)) ? lag && -lag : undefined;
 }
 
 /** What to add to the times of `log`. It is 0 if they make sense as they are, and undefined if nothing tells. */
@@ -110,7 +108,7 @@ function agrees(sender: TraceLog, receiver: TraceLog, senderShift: number): bool
     const [copies, time] = [sends.get(keyOf(said)) ?? [], said.time - senderShift];
     return indexAt(copies, time - 2 * LONGEST_USUAL_DELAY_MS) === indexAt(copies, time + LONGEST_USUAL_DELAY_MS);
   });
-  return unsent.length <= MOST_UNSENT * receipts.length;
+  return unsent.length <= MOST_MISFITS * receipts.length;
 }
 
 /** What to add to the times of `log`, if it is of the same call as the `settled`. */

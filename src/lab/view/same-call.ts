@@ -1,11 +1,16 @@
 // Whether two traces are of one call. Sequence numbers and SSRCs recur from call to call, and from run to run.
 
-import { isFromServer } from "./recording.js";
-import { indexAt } from "./spans.js";
+import { type Said, isFromServer, isNumbered } from "./recording.js";
+import { append, indexAt } from "./spans.js";
 import type { TraceLog } from "./trace-log.js";
 
 /** How far apart two radios may learn of one turn. */
 const SAME_TURN_MS = 150;
+
+/** The share of messages that may fit nothing in another trace, as the much delayed do not. */
+export const MOST_MISFITS = 0.1;
+const COMPARED_NUMBERS = 100;
+const LONGEST_LAG_MS = 500;
 
 export type MayMeet = (one: TraceLog, other: TraceLog) => boolean;
 
@@ -77,4 +82,19 @@ export function sharesTurn(log: TraceLog, other: TraceLog, by: number): boolean 
       .slice(indexAt(signs, sign.time + by - SAME_TURN_MS), indexAt(signs, sign.time + by + SAME_TURN_MS))
       .some((near) => isSame(sign, near)),
   );
+}
+
+/** The sequence numbers that both received came at the same moments, and said the same. */
+export function numbersAgree(log: TraceLog, other: TraceLog, by: number): boolean {
+  const byNumber = new Map<number | undefined, Said[]>();
+  for (const said of other.received) if (isNumbered(said.flat)) append(byNumber, said.flat.sequenceNumber, said);
+  const shared = log.received
+    .filter(({ flat }) => isNumbered(flat) && byNumber.has(flat.sequenceNumber))
+    .slice(0, COMPARED_NUMBERS);
+  const fits = ({ time, flat }: Said, copy: Said): boolean =>
+    Math.abs(time + by - copy.time) <= LONGEST_LAG_MS &&
+    flat.type === copy.flat.type &&
+    flat.grantedPartyId === copy.flat.grantedPartyId;
+  const misfits = shared.filter((said) => !byNumber.get(said.flat.sequenceNumber)?.some((copy) => fits(said, copy)));
+  return misfits.length <= MOST_MISFITS * shared.length;
 }
