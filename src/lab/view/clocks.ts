@@ -81,6 +81,8 @@ function correction(log: TraceLog, settled: TraceLog[]): number | undefined {
   // As NTP does: the way there takes as long as the way back.
   if (isUsual(Math.abs(inward + outward) / 2)) return (outward - inward) / 2;
   // The two ways disagree, so one has taken a message for an earlier one that reads the same.
+  // A server's are numbered, so it is not those.
+  if (log.party.isServer !== settled.some(({ party }) => party.isServer)) return log.party.isServer ? outward : -inward;
   return delays.some(isUsual) ? 0 : undefined;
 }
 
