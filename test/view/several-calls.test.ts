@@ -5,6 +5,7 @@ import { pcapHeader, pcapRecord } from "../../src/lab/capture/pcap-writer.js";
 import { loadScenario, traceScenario } from "../../src/lab/sim/index.js";
 import { unflatten } from "../../src/lab/trace/flat.js";
 import { captureOf, core, cores, speech, statesOf, viewCapture, viewTraces } from "./support/calls.js";
+import { onNetworkCall } from "./support/sides.js";
 
 const inState = ({ lanes }, wanted: string) =>
   lanes.flatMap(({ name, states }) =>
@@ -147,4 +148,18 @@ it("radios on one host have a named lane each, and only its peer hears a private
   expect(Object.keys(statesOf(page))).toEqual(["x", "y", "z"]);
   expect(page.summary).toContain("3 radios");
   expect(inState(page, "has-no-permission")).toEqual(["x 2000-3000", "y 100-1000", "z 100-1000"]);
+});
+
+it.each([0, 3, 6, 9])("two simulated runs of the same radios and server stay apart, with seed %i", async (seed) => {
+  const traces = [onNetworkCall(seed).radios[0].trace, onNetworkCall(seed + 9000).radios[1].trace];
+  const [page, ...alone] = await Promise.all([viewTraces(...traces), ...traces.map((trace) => viewTraces(trace))]);
+  // A run may have double talk of its own, on a dual floor.
+  const spans = ({ findings }) => findings.map(({ kind, span }) => `${kind} ${span}`);
+  expect([unplaced(page), spans(page).sort()]).toEqual([["t1"], alone.flatMap(spans).sort()]);
+});
+
+it("a server's numbered messages place a trace whose requests mislead", async () => {
+  const { server, radios } = onNetworkCall(15);
+  const late = radios[2].trace.map((line) => ("t" in line ? { ...line, t: line.t + 3400 } : line));
+  expect((await viewTraces(server.trace, late)).notes).toEqual([expect.stringMatching(/t1 was moved by -34\d\d/)]);
 });
