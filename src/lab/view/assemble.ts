@@ -5,7 +5,7 @@ import { describeFields, describeSsrc } from "../capture/describe.js";
 import { counted } from "../capture/reader.js";
 import { ACCESS_TARGET_MS, accessOf } from "./access.js";
 import type { Call, Content, Finding, Lane, Message, Row, Span, StateSpan, Target, Traffic } from "./call.js";
-import { doubleTalk, losses, slowAccess } from "./findings.js";
+import { type Turn, doubleTalk, losses, slowAccess } from "./findings.js";
 import { inferStates } from "./infer.js";
 import { type Party, type Recording, type Sent, UNKNOWN } from "./recording.js";
 import { type Role, roleOf } from "./roles.js";
@@ -89,11 +89,13 @@ class Table<T> {
 
 function listMessages(recording: Recording, indexOf: (party: Party) => number): Traffic {
   const [contents, routes] = [new Table<Content>(), new Table<Target[]>()];
-  const all = [...recording.sent, ...recording.signals].sort((a, b) => a.time - b.time);
-  const messages = all.map((sent): Message => {
+  const all = partsOf(recording)
+    .flatMap((part) => [...part.sent, ...part.signals].map((sent) => ({ part, sent })))
+    .sort((a, b) => a.sent.time - b.sent.time);
+  const messages = all.map(({ part, sent }): Message => {
     const isCalled = ({ userId }: Party): boolean =>
       "call" in sent && !!userId && userId === endsOf(sent.call).addressee;
-    const addressees = new Set("call" in sent ? [...sent.to.keys()].filter(isCalled) : recording.addressees(sent));
+    const addressees = new Set("call" in sent ? [...sent.to.keys()].filter(isCalled) : part.addressees(sent));
     const content = "call" in sent ? signalContent(sent.call) : contentOf(sent);
     const route = routes.indexOf([...sent.to].map(([party, fate]) => [indexOf(party), fate, addressees.has(party)]));
     const message = [sent.time, indexOf(sent.from), contents.indexOf(content), route] as const;
@@ -102,19 +104,37 @@ function listMessages(recording: Recording, indexOf: (party: Party) => number): 
   return { contents: contents.values, routes: routes.values, messages };
 }
 
-const inLaneOrder = ({ parties }: Recording): Party[] =>
-  parties.toSorted((a, b) => Number(b.isServer) - Number(a.isServer));
+const partsOf = (recording: Recording): Recording[] => (recording.parts.length > 0 ? recording.parts : [recording]);
+
+const inLaneOrder = (recording: Recording): Party[] =>
+  partsOf(recording).flatMap(({ parties }) => parties.toSorted((a, b) => Number(b.isServer) - Number(a.isServer)));
+
+/** A private call has a floor of its own. */
+function inSameCall(parties: Party[], one: Turn, other: Turn): boolean {
+  const [first, second] = [parties[one.lane], parties[other.lane]];
+  const [firstPeer, secondPeer] = [first?.peerAt(one.span[0]), second?.peerAt(other.span[0])];
+  return firstPeer || secondPeer ? firstPeer === second && secondPeer === first : first?.call === second?.call;
+}
 
 export function assemble(recording: Recording, { title, origin, slowAccessMs = ACCESS_TARGET_MS }: Presentation): Call {
   for (const party of recording.parties) party.speech = joined(party.speech);
   const span = extent(recording);
-  const inferred = inferStates(recording, ...span);
+  const laneByParty = new Map<Party, Lane>();
+  for (const part of partsOf(recording)) {
+    const [start, end] = extent(part);
+    const inferred = inferStates(part, start, end);
+    for (const party of part.parties) laneByParty.set(party, laneOf(party, inferred.has(party), end));
+  }
   const parties = inLaneOrder(recording);
   const indexOf = (party: Party): number => parties.indexOf(party);
-  const lanes = parties.map((party) => laneOf(party, inferred.has(party), span[1]));
+  const lanes = parties.map((party) => {
+    const lane = laneByParty.get(party) as Lane;
+    const hasNamesake = parties.some((other) => other.source !== party.source && nameOf(other) === lane.name);
+    return hasNamesake ? { ...lane, name: `${lane.name} (${party.source})` } : lane;
+  });
   const traffic = listMessages(recording, indexOf);
   const findings = [
-    ...doubleTalk(lanes, (one, other) => parties[one]?.call === parties[other]?.call),
+    ...doubleTalk(lanes, (one, other) => inSameCall(parties, one, other)),
     ...slowAccess(lanes, slowAccessMs),
     ...losses(lanes, traffic),
     ...recording.malformed.map(({ time, text, party }): Finding => ({
@@ -124,7 +144,9 @@ export function assemble(recording: Recording, { title, origin, slowAccessMs = A
       text,
     })),
   ];
-  const radios = parties.filter((party) => !party.isServer && !party.label).length;
+  // A radio has a lane in each call that it was traced in.
+  const identity = (party: Party): unknown => (party.source && party.userId ? `${party.userId} ${party.ssrc}` : party);
+  const radios = new Set(parties.filter((party) => !party.isServer && !party.label).map(identity)).size;
   return {
     title,
     summary: [origin, counted(radios, "radio"), counted(traffic.messages.length, "message")].join(" · "),

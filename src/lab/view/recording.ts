@@ -5,6 +5,7 @@ import type { FloorMessage } from "../../core/codec.js";
 import { InputError } from "../../core/errors.js";
 import type { FlatMessage } from "../trace/flat.js";
 import type { Fate, Mark, Span } from "./call.js";
+import { FRAME_MS, indexAt } from "./spans.js";
 
 const MOST_PARTIES = 400;
 const MOST_MESSAGES = 500_000;
@@ -28,6 +29,8 @@ export class Party {
   address?: string;
   /** Its name, if it stands for several radios. */
   label?: string;
+  /** The first trace of its call, which tells it from a namesake in another. */
+  source?: string;
   isServer = false;
   /** From when to when its own trace runs. */
   traced?: Span;
@@ -38,6 +41,13 @@ export class Party {
   marks: Mark[] = [];
   /** A capture may hold several calls. Parties that share this are in the same one. */
   call?: unknown;
+  /** From when its floor messages go to the `peer` of a private call, or to its group again. */
+  peers: { time: number; peer?: Party }[] = [];
+
+  /** Who alone hears a turn that it starts at `time`. */
+  peerAt(time: number): Party | undefined {
+    return this.peers[indexAt(this.peers, time + FRAME_MS) - 1]?.peer;
+  }
 
   enter(time: number, state: string): void {
     if (this.changes.at(-1)?.state !== state) this.changes.push({ time, state });
@@ -79,6 +89,8 @@ export class Recording {
   readonly signals: Signal[] = [];
   readonly malformed: { time: number; text: string; party?: Party }[] = [];
   readonly notes: string[] = [];
+  /** The calls that it was put together from, if each has a clock of its own. */
+  readonly parts: Recording[] = [];
 
   add(party: Party = new Party()): Party {
     if (this.parties.push(party) <= MOST_PARTIES) return party;
