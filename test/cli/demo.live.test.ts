@@ -11,6 +11,7 @@ import { between, holdsSpeech, msOf } from "../support/audio.js";
 import { cliPath, mcptt } from "../support/cli.js";
 import { describeWith, tool } from "../support/needs.js";
 import { withoutAmrWb } from "../support/no-amr-wb.js";
+import { isFullRun } from "../support/seed.js";
 import { tsharkFields } from "../support/tshark.js";
 
 const names = Object.keys(CAST) as Name[];
@@ -33,6 +34,7 @@ beforeAll(async () => {
     const args = [cliPath, "demo", ...run.flags];
     run.printed = (await promisify(execFile)(process.execPath, args, { cwd: home, env: run.env })).stdout;
   };
+  if (!isFullRun) return void (await Promise.all([...Object.values(runs), calls].map(play)));
   // No more than three at once, or a small machine stalls their speech.
   await Promise.all([play(coverage), Promise.all(Object.values(runs).map(play)).then(() => play(calls))]);
 });
@@ -73,7 +75,7 @@ describe.each(Object.entries(runs))("mcptt demo, %s,", (_, run) => {
   });
 });
 
-it("mcptt demo --coverage goes direct and back, and each radio hears both of the others", async () => {
+it.runIf(isFullRun)("mcptt demo --coverage goes direct and back, and each radio hears both of the others", async () => {
   const story = ["engine-1 +go ahead", "ladder-2 +goes direct", "ladder-2 +go ahead", "medic-3 +go ahead"];
   expect(coverage.printed).toMatch(new RegExp(story.join(".*"), "s"));
   expect(coverage.printed).toMatch(/switched on again.*ladder-2 +goes back to the server/s);

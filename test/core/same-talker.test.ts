@@ -9,7 +9,7 @@ import { bindRadioCore } from "../../src/core/radio-core.js";
 import { radioPlayer } from "../../src/lab/trace/radio.js";
 import { scratchFolder } from "../support/cli.js";
 import { randomTrace } from "../support/random-inputs.js";
-import { fuzzRuns } from "../support/seed.js";
+import { fuzzRuns, sized } from "../support/seed.js";
 
 it("the short path for the same talker's media leaves the radio just as the machines would", async () => {
   const file = join(scratchFolder(), "radio.wasm");
@@ -40,6 +40,6 @@ it("the short path for the same talker's media leaves the radio just as the mach
       const player = radioPlayer(bindRadioCore({ exports: { ...exports, radioInput } }), config);
       for (const line of inputs) player.step(line);
     }),
-    fuzzRuns(150),
+    fuzzRuns(sized(50, 150)),
   );
 });

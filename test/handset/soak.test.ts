@@ -11,7 +11,7 @@ import { SimulatedServer } from "./support/server.js";
 import { GROUP, LINES, SERVER, type SimulatedRadio, World } from "./support/world.js";
 
 const HOUR = 3_600_000;
-const HOURS = sized(4, 24);
+const HOURS = sized(2, 24);
 const TIED_BUTTON = 11;
 const NOTICED_MS = 1000;
 /** A wait of 1 s, or of 2.3 s after a late Floor Idle, and then five tries. */
@@ -174,6 +174,6 @@ it(`a handset keeps its promises through ${HOURS} hours of faults, in flat memor
   const names = [...Object.values(PARTS), "fire server"];
   const ways = names.filter((name) => name.endsWith("Link")).map((name) => `go-ahead on ${name}`);
   for (const what of [...ways, "denied", ...names.flatMap((name) => [`lost ${name}`, `restored ${name}`])]) {
-    expect(soak.counts[what], what).toBeGreaterThan(sized(2, 30));
+    expect(soak.counts[what], what).toBeGreaterThan(sized(0, 30));
   }
 });

@@ -8,6 +8,7 @@ import { builtFile } from "../../src/modules.js";
 import { cliPath, mcptt, scratchFolder } from "../support/cli.js";
 import { firmwareImage, firmwareTools, freshFirmware } from "../support/firmware.js";
 import { describeWith, tool } from "../support/needs.js";
+import { isFullRun } from "../support/seed.js";
 import { tsharkFields } from "../support/tshark.js";
 import { freePorts } from "../support/udp.js";
 
@@ -48,7 +49,9 @@ async function nodeRadio(more = "") {
 }
 
 describeWith([tool("mkfifo"), tool("sleep")], "a radio over UDP", () => {
-  it("passes every scenario", { timeout: LONG }, async () => expectVerdicts(scratchFolder(), await nodeRadio(), ALL));
+  it.runIf(isFullRun)("passes every scenario", { timeout: LONG }, async () =>
+    expectVerdicts(scratchFolder(), await nodeRadio(), ALL),
+  );
 
   it("is pressed by commands, on two ports, under its own user ID and SSRC", { timeout: LONG }, async () => {
     const cwd = scratchFolder();

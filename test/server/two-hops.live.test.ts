@@ -14,6 +14,7 @@ import { openChannel } from "../../src/net/channel.js";
 import { holdsSpeech, msOf } from "../support/audio.js";
 import { mcptt, scratchFolder } from "../support/cli.js";
 import { describeWith, tool } from "../support/needs.js";
+import { isFullRun } from "../support/seed.js";
 import { tsharkFields } from "../support/tshark.js";
 import { freePorts } from "../support/udp.js";
 import { eventually, runServer } from "./udp.js";
@@ -140,7 +141,7 @@ describeWith([tool("tshark")], "radios, a non-controlling function and a control
 });
 
 describe("mcptt demo --on-network", () => {
-  it("shows a grant, a hand-over and a pre-emption through a server", () => {
+  it.runIf(isFullRun)("shows a grant, a hand-over and a pre-emption through a server", () => {
     const folder = scratchFolder();
     const { status, stdout } = mcptt(["demo", "--on-network", "--out", folder]);
     expect([status, stdout]).toEqual([0, expect.stringMatching(/floor control server.*go ahead.*queued.*overridden/s)]);

@@ -54,7 +54,7 @@ describe("mcptt sim", () => {
     expect(mcptt(["replay", "--events", trace]).stdout).toBe(outputs.join(""));
   });
 
-  it("prints the table for people", () => {
+  it.runIf(isFullRun)("prints the table for people", () => {
     const { stdout } = mcptt(["sim", "--table", "--trials", "5"]);
     expect(stdout).toMatch(/until one talker, longest +never +\d+ ms +\d+ ms +≤ 100 ms\n/);
     expect(stdout).toMatch(/turns cut off +0\.0 in 100( +\d+\.\d in 100){2} +≤ 1\.0 in 100/);

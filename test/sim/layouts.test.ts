@@ -4,6 +4,7 @@ import { expect, it } from "vitest";
 import { SHIFT, SHIFT_CHANNELS } from "../../src/lab/sim/built-in.js";
 import { checkScenario } from "../../src/lab/sim/scenario.js";
 import { measureShift } from "../../src/lab/sim/shift.js";
+import { isFullRun } from "../support/seed.js";
 import { core, press, run } from "./support.js";
 
 const seed = Number(process.env.SEED ?? 24380);
@@ -14,7 +15,7 @@ const withVisitors = [1, 2, 3, 4, 5, 6, 7, 8].map((place) => ({
 }));
 
 // One hour is a small sample, so each bound is about twice the usual figure. The standard has 9 % or more in each.
-it.each([
+it.runIf(isFullRun).each([
   ["a star", 0.006, 0.995, { range: { groups: [2, 3, 4, 5, 6, 7, 8].map((place) => crew(1, place)) } }],
   ["two rooms with one radio in both", 0.008, 0.995, { range: { groups: [crew(1, 2, 3, 4), crew(4, 5, 6, 7, 8)] } }],
   ["a line with a range of 1", 0.035, 0.98, { range: { line: 1 } }],

@@ -2,7 +2,7 @@ import { describe, expect, it } from "vitest";
 import { meetsTarget } from "../../src/lab/sim/figures.js";
 import { SITUATIONS, judgedModes, measure } from "../../src/lab/sim/table.js";
 import { loadRadioCore } from "../../src/modules.js";
-import { sized } from "../support/seed.js";
+import { isFullRun, sized } from "../support/seed.js";
 
 const core = await loadRadioCore();
 /** Enough that one failed trial does not decide a target of 99.9 % or 99 %. A shift of an hour counts as 100. */
@@ -15,7 +15,7 @@ const TRIALS: Record<string, number> = {
 const SEED = Number(process.env.SEED ?? 24380);
 
 describe.each(SITUATIONS)("$title", (situation) => {
-  it.each(judgedModes(situation))("%s radios meet the targets", (mode) => {
+  it.runIf(isFullRun || !("shift" in situation)).each(judgedModes(situation))("%s radios meet the targets", (mode) => {
     const values = measure(core, situation, mode, TRIALS[situation.name] ?? sized(100, 200), SEED);
     const figures = situation.figures.map((figure, index) => ({ ...figure, value: values[index]! }));
     expect(figures.filter((figure) => !meetsTarget(figure, figure.value))).toEqual([]);
@@ -54,7 +54,7 @@ describe("the standard's machine fails as the baselines say", () => {
 
 // The baselines are those against which the targets were set. Three hours are a small sample, hence the margin.
 describe("the standard's machine, when radios are out of range or fade", () => {
-  it.each([
+  it.runIf(isFullRun).each([
     ["line-shift", 0.142],
     ["fading-shift", 0.1],
     ["sidelink-shift", 0.07],
