@@ -67,7 +67,7 @@ describeWith([tool("mkfifo"), tool("sleep")], "a radio over UDP", () => {
     );
   });
 
-  it.each([
+  it.runIf(isFullRun).each([
     ["talk-time", "--set timers.T206=600000", "Floor Release never came"],
     ["preempted", "--call-type emergency", "Floor Queue Position Info came, in place of Floor Granted"],
   ])("fails %s if it is started with %s", { timeout: LONG }, async (name, fault, failure) => {

@@ -7,6 +7,7 @@ import { readRtp } from "../../src/media/rtp.js";
 import { RtpSender } from "../../src/media/sender.js";
 import { sine } from "../support/audio.js";
 import { describeWith } from "../support/needs.js";
+import { isFullRun } from "../support/seed.js";
 import { amrWb, numberCodec, randomFrom } from "./support/call.js";
 import { keyHolder } from "./support/keys.js";
 
@@ -17,7 +18,7 @@ function heapBytes() {
   return process.memoryUsage().heapUsed;
 }
 
-it("days of protected talk cross every wrap, lose no frame, and take no more memory", () => {
+it.runIf(isFullRun)("days of protected talk cross every wrap, lose no frame, and take no more memory", () => {
   const codec = numberCodec();
   const sender = new RtpSender(codec, { ssrc: 1, sequence: 65_000, timestamp: 2 ** 32 - 50_000 });
   const [talker, listener] = [keyHolder(), keyHolder()];
