@@ -5,7 +5,6 @@ import { expect, it } from "vitest";
 import { LiveMachine } from "../../src/core/calls/live-machine.js";
 import { loadCallsCore } from "../../src/index.js";
 import { World, core as floor } from "../handset/support/world.js";
-import { sized } from "../support/seed.js";
 
 const core = await loadCallsCore();
 const REQUEST = floor.encode({ type: "Floor Request", ssrc: 1, fields: [] });
@@ -66,7 +65,7 @@ it("a client is in the call that the function has it in, or finds out at its nex
     world.run(10);
     expect(clientsCall).toBeUndefined();
   });
-  fc.assert(property, { numRuns: sized(400, 1500) });
+  fc.assert(property, { numRuns: 1500 });
   expect(seen.accepted).toBeGreaterThan(500);
   expect(seen.stranded).toBeGreaterThan(5);
 });
@@ -132,7 +131,7 @@ it("every packet is played once, however the call moves onto a bearer and off it
     onBearer += byBearerAlone;
     expect(played.flatMap((times, sequence) => (times === 1 ? [] : `${sequence}: ${times}`))).toEqual([]);
   });
-  fc.assert(property, { numRuns: sized(100, 300) });
+  fc.assert(property, { numRuns: 300 });
   expect(onBearer).toBeGreaterThan(10_000);
 });
 
@@ -150,6 +149,6 @@ it("a bearer that dies without a word costs no more than the time to notice and 
     expect(Math.max(...played)).toBe(1);
     expect(longest * FRAME_MS).toBeLessThanOrEqual(300 + delay.bearer + delay.sip + FRAME_MS);
   });
-  fc.assert(property, { numRuns: sized(100, 300) });
+  fc.assert(property, { numRuns: 300 });
   expect(gaps).toBeGreaterThan(50);
 });
