@@ -40,6 +40,9 @@ export function viewOf(bytes: Uint8Array): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
 }
 
+/** The RTCP packet type that floor messages have (RFC 3550 clause 6.7). */
+export const RTCP_APP = 204;
+
 /** Tells RTCP, and so floor control, from RTP on a shared port (RFC 5761 clause 4). */
 export function isRtcp(datagram: Uint8Array): boolean {
   const type = datagram[1] ?? 0;

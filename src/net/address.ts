@@ -69,6 +69,7 @@ export const isMulticast = (host: string): boolean => isIP(host) > 0 && /^(22[4-
 export const isLoopback = (host: string): boolean => isIP(host) > 0 && (host.startsWith("127.") || host === "::1");
 /** Such an address means something only with its zone, which is an interface: "fe80::1%eth0". */
 export const isLinkLocal = (host: string): boolean => /^fe[89ab]\w:/i.test(host);
+export const withoutZone = (host: string): string => host.replace(/%.*/, "");
 export const isWildcard = (host: string): boolean => host === "0.0.0.0" || host === "::";
 
 export const unknownHost = (name: string): string =>

@@ -10,6 +10,7 @@ import {
   isLoopback,
   isMulticast,
   isWildcard,
+  withoutZone,
 } from "./address.js";
 import { networkFault } from "./faults.js";
 import type { Adapter, Exit, Stack } from "./sockets/contract.js";
@@ -24,7 +25,6 @@ export interface Path extends Exit {
 }
 
 const NO_GROUP_ROUTE = 'there is no route; name the interface to use, or add a route for the group with "ip route add"';
-const withoutZone = (host: string): string => host.replace(/%.*/, "");
 
 /** By name, by one of its addresses, or by its number, as in a zone. */
 function findNamed(stack: Stack, given: string): Adapter | undefined {

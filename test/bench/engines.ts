@@ -4,7 +4,7 @@ import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { imageSize } from "../../src/firmware/image.js";
-import { fetchWasm3Source, findWasm3Source } from "../../src/lab/engines/wasm3-source.js";
+import { obtainWasm3Source } from "../../src/lab/engines/wasm3-source.js";
 import { SMALL_WASM3, buildLibrary, here, instructionsOf, runProgram } from "../embed/mps2/run.js";
 import { kitIn } from "../support/kit.js";
 import type { Figure } from "./benchmark.js";
@@ -38,7 +38,7 @@ async function measureEngine(
 
 /** WAMR is measured if $WAMR names the folder of its headers, and $WAMR_LIBRARY its library for a Cortex-M3. */
 export async function measure(): Promise<Figure[]> {
-  const wasm3 = findWasm3Source() ?? (await fetchWasm3Source());
+  const wasm3 = await obtainWasm3Source();
   const memory = "MEMORY=(1500+MCPTT_RADIO_SIZE(8))";
   const { WAMR, WAMR_LIBRARY } = process.env;
   return [

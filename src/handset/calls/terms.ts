@@ -4,7 +4,7 @@ import { isIP } from "node:net";
 import { MonpLimit } from "../../../assembly/monp-abi.js";
 import { InputError } from "../../core/errors.js";
 import type { Codec } from "../../media/codec.js";
-import { canonicalHost, formatAddress, sameAddress } from "../../net/address.js";
+import { canonicalHost, formatAddress, sameAddress, withoutZone } from "../../net/address.js";
 import type { Route } from "../../net/link.js";
 import { type MediaLine, formatDescription, parseDescription } from "../../sdp/description.js";
 import { isLiveAudio, isLiveFloor, isSecure } from "../../sdp/negotiated.js";
@@ -40,7 +40,6 @@ export interface Bounds {
 const LOWEST_PORT = 1024;
 
 const unusable = (reason: string): Objection => ({ verdict: "unusable", reason });
-const withoutZone = (host: string): string => host.replace(/%.*/, "");
 
 export function describeCall({ parts }: Channel, { speech, floor }: Route, formats: SpeechFormat[]): string {
   const address = withoutZone(speech.host);

@@ -8,6 +8,7 @@ import type { Refusal } from "../../media/keys/secret.js";
 import { isRtcp } from "../../media/rtp.js";
 import type { Protection } from "../../media/srtp/protection.js";
 import type { Traffic } from "../../net/link.js";
+import { TRAFFIC } from "../../net/links/contract.js";
 import { MODES, type Mode } from "../events.js";
 import type { ChannelSetup } from "../settings/channel-setup.js";
 
@@ -26,7 +27,6 @@ export interface Occasion {
 
 export type KeySetup = Pick<ChannelSetup, "name" | "keying" | "links" | "bearer" | "preEstablished" | "privateCalls">;
 
-const TRAFFIC = ["speech", "floor"] as const;
 const WORDS = { speech: "speech", floor: "floor control" };
 const SETTINGS = { speech: "protectMedia", floor: "protectFloorControl" } as const;
 const trafficOf = (datagram: Uint8Array): Traffic => (isRtcp(datagram) ? "floor" : "speech");

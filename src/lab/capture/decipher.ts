@@ -6,11 +6,10 @@ import { type FileKeys, readKeys } from "../../media/keys/file.js";
 import { idsIn } from "../../media/keys/keyring.js";
 import { Recent } from "../../media/keys/recent.js";
 import { type Secret, createSecret } from "../../media/keys/secret.js";
-import { isRtcp, rtpHeaderLength } from "../../media/rtp.js";
+import { RTCP_APP, isRtcp, rtpHeaderLength } from "../../media/rtp.js";
 import { Numbering } from "../../media/srtp/numbering.js";
 import { Protection, isPlainRtcp } from "../../media/srtp/protection.js";
 
-const RTCP_APP = 204;
 /** The index, and the shortest tag of any profile (RFC 3711 clause 5.2). */
 const SHORTEST_TRAILER = 4 + 10;
 const MOST_TALKERS = 64;

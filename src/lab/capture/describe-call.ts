@@ -2,7 +2,7 @@
 
 import type { CallMessage } from "../../core/calls/monp/codec.js";
 import { LINE_BREAK } from "../../input/text.js";
-import type { Row } from "./describe.js";
+import { type Row, yesOrNo } from "./describe.js";
 
 type Elements = Required<Omit<CallMessage, "type">>;
 
@@ -15,7 +15,6 @@ const among =
   (value: number): string =>
     meanings[value] ? `${value} (${meanings[value]})` : `${value}`;
 const utc = (seconds: number): string => `${seconds} (${new Date(1000 * seconds).toISOString().replace(".000", "")})`;
-const yesOrNo = (value: boolean): string => (value ? "yes" : "no");
 
 const DESCRIBERS: { [K in keyof Elements]: [string, (value: NonNullable<Elements[K]>) => string] } = {
   callId: ["Call Identifier", String],

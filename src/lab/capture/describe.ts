@@ -33,7 +33,7 @@ const hexNumber = (value: number, digits: number): string => `0x${value.toString
 const explained = (value: number | string, meaning?: string): string =>
   meaning ? `${value} (${meaning})` : `${value}`;
 const listed = (entries: (string | number)[]): string => entries.join(", ") || "none";
-const yesOrNo = (value: boolean): string => (value ? "yes" : "no");
+export const yesOrNo = (value: boolean): string => (value ? "yes" : "no");
 const place = ({ locationType = 0, location = "" }: Partial<FloorField>): string =>
   `${LOCATION_TYPES[locationType] ?? `type ${locationType}`} ${location}`.trim();
 

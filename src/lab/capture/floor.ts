@@ -5,7 +5,7 @@ import { CONTROL_NAMES, type ControlMessage } from "../../core/calls/codec.js";
 import type { FloorMessage } from "../../core/codec.js";
 import { InputError } from "../../core/errors.js";
 import type { RadioCore } from "../../core/radio-core.js";
-import { isRtcp } from "../../media/rtp.js";
+import { RTCP_APP, isRtcp } from "../../media/rtp.js";
 
 export type Reading<Message = FloorMessage> = { messages: Message[] } | { error: string };
 export type RtcpMessage = FloorMessage | ControlMessage;
@@ -19,7 +19,6 @@ export interface Payload {
   missing: number;
 }
 
-const RTCP_APP = 204;
 const NAME = "MCPT";
 const NAME_OFFSET = 8;
 

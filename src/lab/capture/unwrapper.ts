@@ -1,5 +1,6 @@
 // Goes down from a frame to its UDP datagram, through tunnels and fragments, and counts what it cannot look into.
 
+import { RTCP_APP } from "../../media/rtp.js";
 import { type Arrival, Reassembler } from "./fragments.js";
 import { UDP_HEADER } from "./ip-packet.js";
 import { CUT_SHORT, CapturedDatagram, Protocol, readIp, skipExtensions } from "./ip.js";
@@ -21,7 +22,6 @@ export const SKIPS = {
 type Place = Omit<Arrival, "ip">;
 
 const FLOOR_NAME = Buffer.from("MCPT");
-const RTCP_APP = 204;
 const IPSEC_THROUGH_NAT = 4500;
 
 const startsAsRtp = (bytes: Buffer, at: number): boolean => (bytes[at] ?? 0) >> 6 === 2;

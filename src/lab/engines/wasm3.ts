@@ -8,7 +8,7 @@ import { makeFolder } from "../../input/files.js";
 import { locate, run } from "../programs.js";
 import { ADDON_FLAGS, type Addon, engineSource, instantiateOn, loadAddon } from "./addon.js";
 import type { Engine } from "./engine.js";
-import { cacheFolder, fetchWasm3Source, findWasm3Source } from "./wasm3-source.js";
+import { cacheFolder, obtainWasm3Source } from "./wasm3-source.js";
 
 let built: Promise<Addon> | undefined;
 
@@ -20,7 +20,7 @@ async function fingerprint(paths: string[]): Promise<string> {
 
 async function build(): Promise<Addon> {
   const compiler = locate("gcc", "gcc");
-  const folder = findWasm3Source() ?? (await fetchWasm3Source());
+  const folder = await obtainWasm3Source();
   // The files named m3_api_ are libraries for modules that have imports.
   const names = (await readdir(folder)).filter((name) => /^(m3_(?!api_)|wasm3).*\.[ch]$/.test(name)).sort();
   const files = [...names.map((name) => join(folder, name)), engineSource("wasm3.c")];
